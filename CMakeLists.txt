@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.22)
+project(gr-wpcn VERSION 1.0.0 LANGUAGES CXX C
+        DESCRIPTION "A testbed for wireless-powered communication on USRP radios")
+
+option(WPCN_TESTS "Build the tests" ON)
+option(WPCN_BENCH "Build the benchmarks" ON)
+option(BUILD_SHARED_LIBS "Build shared libraries" ON)
+
+include(cmake/WpcnTargets.cmake)
+
+# Each folder may use only those before it.
+foreach(folder controller modem experiment simulation emulator blocks flowgraphs calibration cli
+               python)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+        add_subdirectory(${folder})
+    endif()
+endforeach()
+
+if(WPCN_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()
+if(WPCN_BENCH)
+    add_subdirectory(bench)
+endif()
