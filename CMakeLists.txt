@@ -5,6 +5,7 @@ project(gr-wpcn VERSION 1.0.0 LANGUAGES CXX C
 option(WPCN_TESTS "Build the tests" ON)
 option(WPCN_BENCH "Build the benchmarks" ON)
 option(BUILD_SHARED_LIBS "Build shared libraries" ON)
+set(WPCN_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that GNU Radio is installed for")
 
 include(cmake/WpcnTargets.cmake)
 

@@ -1,0 +1,59 @@
+"""Fixtures for the tests that drive `wpcn` as a user would."""
+
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("WPCN_BUILD_DIR", ROOT / "build")).resolve()
+
+
+class Wpcn:
+    """Runs the built command in a test's own folder."""
+
+    root = ROOT
+    build = BUILD
+    program = BUILD / "bin" / "wpcn"
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __call__(self, *arguments, status=0, timeout=600, **options):
+        """The finished process, once its exit status is known to be `status`."""
+        done = subprocess.run([self.program, *map(str, arguments)], cwd=self.folder, text=True,
+                              capture_output=True, timeout=timeout, **options)
+        assert done.returncode == status, done.stdout + done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+    def start(self, *arguments, **options):
+        return subprocess.Popen([self.program, *map(str, arguments)], cwd=self.folder, text=True,
+                                stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+    def config(self, name="config.yaml", **keys):
+        """Writes a config, as JSON, which is also YAML."""
+        (self.folder / name).write_text(json.dumps(keys, indent=1))
+        return name
+
+    def table(self, path):
+        with open(self.folder / path, newline="", encoding="utf-8") as file:
+            return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def wpcn(tmp_path):
+    return Wpcn(tmp_path)
+
+
+@pytest.fixture
+def field_data():
+    folder = os.environ.get("WPCN_FIELD_DATA")
+    if not folder:
+        pytest.skip("WPCN_FIELD_DATA is not set")
+    return Path(folder)
