@@ -1,0 +1,46 @@
+#pragma once
+
+#include <wpcn/controller/channel.h>
+#include <wpcn/controller/random.h>
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+namespace gr::wpcn {
+
+/// The gain of every slot of a run, path loss included. It depends only on the model, the seed, the
+/// frame and the slot, so all who hold the same three meet the same fades, in any order of access.
+/// Immutable, cheap to copy and safe to share between threads; look-ups never allocate.
+class FadingSequence {
+public:
+    /// Validates the model.
+    FadingSequence(const ChannelModel& model, int slots, std::uint64_t seed);
+
+    /// The same model with other fades, without preparing it again. A trace's gains do not change.
+    [[nodiscard]] FadingSequence with_seed(std::uint64_t seed) const noexcept;
+
+    /// Power gain. Frames and slots count from 1.
+    [[nodiscard]] double gain(std::int64_t frame, int slot) const noexcept;
+
+    /// The gains of slots 1..gains.size() of a frame.
+    void fill(std::int64_t frame, std::span<double> gains) const noexcept;
+
+    /// Phase of the slot's fade, uniform on (-pi, pi). A static channel keeps one phase.
+    [[nodiscard]] double phase_rad(std::int64_t frame, int slot) const noexcept;
+
+    [[nodiscard]] int slots() const noexcept { return slots_; }
+
+private:
+    struct Source;
+
+    [[nodiscard]] std::uint64_t position(std::int64_t frame, int slot) const noexcept;
+
+    std::shared_ptr<const Source> source_;
+    int slots_;
+    Random draws_;
+    Random extra_draws_;
+    Random phases_;
+};
+
+}  // namespace gr::wpcn
