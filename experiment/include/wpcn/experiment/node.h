@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace gr::wpcn {
+
+/// The access point, which sends the beacon, or the wireless powered device.
+enum class Node { ap, wpd };
+
+inline constexpr std::array both_nodes{Node::ap, Node::wpd};
+
+/// "ap" or "wpd", as in keys, records and `--role`.
+[[nodiscard]] constexpr std::string_view node_name(Node node) noexcept {
+    return node == Node::ap ? "ap" : "wpd";
+}
+
+[[nodiscard]] constexpr Node other_node(Node node) noexcept {
+    return node == Node::ap ? Node::wpd : Node::ap;
+}
+
+}  // namespace gr::wpcn
