@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+namespace gr::wpcn {
+
+enum class HeaderKind : std::uint8_t { join, countdown, run, end };
+enum class ControlKind : std::uint8_t { join, run };
+
+inline constexpr int header_counter_bits = 30;
+inline constexpr int header_payload_bits = 24;
+inline constexpr int control_step_bits = 4;
+inline constexpr int control_packet_bits = 6;
+inline constexpr int control_sequence_bits = 12;
+
+/// What the AP says at the start of each slot. Only a field's low bits are sent, so counters wrap.
+struct HeaderMessage {
+    HeaderKind kind = HeaderKind::join;
+    std::uint32_t counter = 0;
+    std::uint32_t payload = 0;
+
+    bool operator==(const HeaderMessage&) const = default;
+};
+
+/// What the WPD answers. Only a field's low bits are sent.
+struct ControlMessage {
+    ControlKind kind = ControlKind::join;
+    /// The low 8 bits of the slot's counter.
+    std::uint8_t slot = 0;
+    bool stop = false;
+    /// The modem step of this slot's data burst, from 1; 0 for no data.
+    int step = 0;
+    int packet = 0;
+    int sequence = 0;
+
+    bool operator==(const ControlMessage&) const = default;
+};
+
+/// A message as it is coded: the link's identity, the fields, and a CRC-24.
+using HeaderBytes = std::array<std::uint8_t, 11>;
+using ControlBytes = std::array<std::uint8_t, 8>;
+
+/// What some bytes turned out to be: our message, another link's, or neither.
+template <typename Message>
+struct Unpacked {
+    /// Set only if the CRC holds and the link is ours.
+    std::optional<Message> message;
+    /// Set only if the CRC holds and the link is another.
+    std::optional<std::uint8_t> foreign_link_id;
+};
+
+[[nodiscard]] HeaderBytes pack(const HeaderMessage& message, std::uint8_t link_id) noexcept;
+[[nodiscard]] ControlBytes pack(const ControlMessage& message, std::uint8_t link_id) noexcept;
+[[nodiscard]] Unpacked<HeaderMessage> unpack(const HeaderBytes& bytes,
+                                             std::uint8_t link_id) noexcept;
+[[nodiscard]] Unpacked<ControlMessage> unpack(const ControlBytes& bytes,
+                                              std::uint8_t link_id) noexcept;
+
+}  // namespace gr::wpcn
