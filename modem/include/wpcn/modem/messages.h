@@ -43,6 +43,7 @@ using HeaderBytes = std::array<std::uint8_t, 11>;
 using ControlBytes = std::array<std::uint8_t, 8>;
 
 /// What some bytes turned out to be: our message, another link's, or neither.
+/// A control message that names a step which does not exist is neither.
 template <typename Message>
 struct Unpacked {
     /// Set only if the CRC holds and the link is ours.

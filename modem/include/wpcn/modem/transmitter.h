@@ -12,8 +12,8 @@ namespace gr::wpcn {
 
 /// The largest |sample| in each kind of burst at amplitude 1.
 inline constexpr double beacon_peak_amplitude = 1.0;
-inline constexpr double message_peak_amplitude = 1.6;  ///< header and control
-inline constexpr double data_peak_amplitude = 2.0;     ///< any step
+inline constexpr double message_peak_amplitude = 1.5;  ///< header and control
+inline constexpr double data_peak_amplitude = 1.8;     ///< any step
 
 /// Builds padded bursts at amplitude 1, where the part between the paddings has mean power 1: the
 /// energy of a beacon or a data burst is `body_samples`. Follow with scale_and_shift().
