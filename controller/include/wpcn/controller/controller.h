@@ -24,7 +24,7 @@ struct ChannelLearning {
     bool enabled = false;
     Planning planning = Planning::same_thread;
     int memory_frames = 30;  ///< Older estimates are forgotten.
-    int replan_frames = 4;   ///< Frames from one plan's start to the next; above `delay_frames`.
+    int replan_frames = 4;   ///< Frames from one plan's start to the next, at the least.
     int delay_frames = 2;    ///< Frames still played on the old plan while the new one is made.
     int levels = 32;
 };

@@ -20,7 +20,7 @@ struct Forecast {
     double ample_peak_j = 0;
 };
 
-/// Plays about 100,000 slots, with the packets in turn where a learner would pick them.
+/// Plays about 100,000 slots, with packets at random where a learner would pick them.
 [[nodiscard]] Forecast forecast(const ControllerSettings& settings);
 
 }  // namespace gr::wpcn

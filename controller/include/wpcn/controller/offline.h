@@ -13,6 +13,7 @@ struct Schedule {
     double bits = 0;
     std::vector<double> spend_j;  ///< Element 0 is slot 1.
     std::vector<int> steps;       ///< Likewise; from 1, and 0 for none.
+    std::vector<double> left_j;   ///< Likewise: what this slot and the later ones spend.
 };
 
 /// What no policy can beat on one frame's gains.

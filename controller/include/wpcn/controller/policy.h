@@ -14,10 +14,11 @@ namespace gr::wpcn {
 /// What the WPD knows at a decision.
 struct FrameState {
     int slot = 1;
-    double battery_j = 0;  ///< From the stop on, sensing has been paid.
-    int stop_slot = 0;     ///< 0 while harvesting.
-    int packet = 0;        ///< From 1; 0 without sensing, or until the policy picks one.
-    double owed_bits = 0;  ///< Of the packet, from the stop on; infinite without sensing.
+    double battery_j = 0;       ///< From the stop on, sensing has been paid.
+    int stop_slot = 0;          ///< 0 while harvesting.
+    int packet = 0;             ///< From 1; 0 without sensing, or until the policy picks one.
+    double owed_bits = 0;       ///< Of the packet, from the stop on; infinite without sensing.
+    double stop_battery_j = 0;  ///< What the battery held at the stop, after sensing.
     const Schedule* schedule = nullptr;  ///< Only for a policy that needs_true_gains().
 };
 
@@ -39,7 +40,7 @@ public:
     /// "not in this slot".
     [[nodiscard]] virtual double threshold_j(const FrameState& state) const = 0;
 
-    /// Joules to offer in a transmit slot whose gain is `gain`, which is above 0.
+    /// Joules to offer in a transmit slot whose gain is `gain`, which may be 0.
     [[nodiscard]] virtual double budget_j(const FrameState& state, double gain) const = 0;
 
     /// Override this if some batteries above the threshold should go on harvesting.

@@ -35,6 +35,9 @@ class RateModel {
 public:
     static constexpr double no_peak = std::numeric_limits<double>::infinity();
 
+    /// A budget, or a packet's last bits, may fall short by this share: rounding decides nothing.
+    static constexpr double tolerance = 1e-9;
+
     /// `peak_j` is the most that the WPD can send in a slot. Both throw InputError.
     explicit RateModel(Monomial monomial = {}, double peak_j = no_peak);
     /// Bits and energies must both rise from step to step.
@@ -58,7 +61,8 @@ public:
     }
 
     /// The burst for a budget, held to the peak: the largest step that it affords, at the whole
-    /// budget. Silent, and free, if it would carry no bits.
+    /// budget; silent, and free, if it affords none. On the monomial the budget is spent even at
+    /// gain 0, as the paper's `uniform` and `halving` do.
     [[nodiscard]] Burst burst(double budget_j, double gain) const noexcept;
 
 private:

@@ -1,0 +1,359 @@
+#include <wpcn/controller/controller.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "channel_learner.h"
+#include "checks.h"
+
+namespace gr::wpcn {
+namespace {
+
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+constexpr std::uint64_t learner_stream = 0x1ea2'0001;
+
+/// The estimate as it is stored: at least 0, or NaN.
+double cleaned(GainEstimate gain) noexcept {
+    return gain && std::isfinite(*gain) ? std::max(*gain, 0.0) : not_a_number;
+}
+
+int checked_packet(int packet, const Problem& problem, const char* key) {
+    if (packet < 1 || packet > std::ssize(problem.packets)) {
+        throw InputError(std::string(key) + ": it picked packet " + std::to_string(packet) +
+                         "; pick one from 1 to " + std::to_string(problem.packets.size()));
+    }
+    return packet;
+}
+
+// The frame's rules are these two functions, so that hindsight replays exactly what a frame does.
+
+/// Stops if it is time, and returns what was paid for sensing. A packet that cannot be paid for in
+/// the last slot leaves nothing to spend.
+std::optional<double> try_stop(const Policy& policy, FrameState& state) {
+    const Problem& problem = policy.problem();
+    const bool last = state.slot == problem.slots;
+    if (!last && !(problem.fixed_stop_slot ? state.slot >= *problem.fixed_stop_slot
+                                           : policy.should_stop(state))) {
+        return std::nullopt;
+    }
+    const int packet = policy.picks_packet() && !problem.packets.empty()
+                           ? checked_packet(policy.pick_packet(state), problem, "policy.name")
+                           : state.packet;
+    const double sensing_j = problem.sensing_j(packet);
+    const bool payable = state.battery_j * (1 + RateModel::tolerance) >= sensing_j;
+    if (!payable && !last) {
+        return std::nullopt;
+    }
+    const double paid_j = payable ? std::min(sensing_j, state.battery_j) : 0;
+    state.packet = packet;
+    state.stop_slot = state.slot;
+    state.battery_j -= paid_j;
+    state.stop_battery_j = payable ? state.battery_j : 0;
+    state.owed_bits = packet > 0 ? problem.packets[packet - 1].bits : HUGE_VAL;
+    return paid_j;
+}
+
+Burst transmit(const Policy& policy, FrameState& state, double gain) {
+    if (state.owed_bits == 0 || state.stop_battery_j == 0 || std::isnan(gain)) {
+        return {};
+    }
+    const Problem& problem = policy.problem();
+    // In this order, a budget that is NaN stays NaN, which burst() takes for silence.
+    Burst burst = problem.rate.burst(std::min(policy.budget_j(state, gain), state.battery_j), gain);
+    state.battery_j -= burst.energy_j;
+    if (state.packet > 0) {
+        const double rounding_bits = problem.packets[state.packet - 1].bits * RateModel::tolerance;
+        if (burst.bits > 0 && burst.bits >= state.owed_bits - rounding_bits) {
+            burst.bits = state.owed_bits;
+        }
+        state.owed_bits -= burst.bits;
+    }
+    return burst;
+}
+
+bool would_send(const Policy& policy, int packet, std::span<const double> gains) {
+    const Problem& problem = policy.problem();
+    FrameState state{.packet = packet};
+    Schedule schedule;
+    if (policy.needs_true_gains()) {
+        schedule = offline_schedule(problem, gains, problem.sensing_j(packet));
+        state.schedule = &schedule;
+    }
+    for (; !try_stop(policy, state); ++state.slot) {
+        state.battery_j += problem.harvest_j(gains[state.slot - 1]);
+    }
+    for (; state.slot <= problem.slots && state.owed_bits > 0; ++state.slot) {
+        transmit(policy, state, gains[state.slot - 1]);
+    }
+    return state.owed_bits == 0;
+}
+
+/// For a learner that counts only deliveries: refuted successes become failures.
+Belief delivery_counts(const Belief& belief) {
+    const double lost = belief.successes * belief.refuted / (belief.confirmed + belief.refuted + 1);
+    return {.successes = belief.successes - lost, .failures = belief.failures + lost};
+}
+
+}  // namespace
+
+Controller::Controller(const ControllerSettings& settings, std::shared_ptr<const Policy> plan)
+    : plan_(plan ? std::move(plan) : make_policy(settings.policy, settings.problem)),
+      random_(settings.seed, learner_stream),
+      state_{.slot = 0} {
+    const Problem& problem = plan_->problem();
+    if (problem.slots != settings.problem.slots || problem.packets != settings.problem.packets) {
+        throw std::logic_error("Controller: the plan was made for other slots or packets");
+    }
+    gains_.assign(problem.slots, not_a_number);
+    if (!problem.packets.empty() && !plan_->picks_packet()) {
+        learner_ = make_learner(settings.learner, problem.packets);
+        pending_.resize(max_feedback_delay_frames + 1);
+    }
+    if (settings.learn_channel.enabled) {
+        channel_learner_ = std::make_unique<ChannelLearner>(settings);
+    }
+    if (plan_->needs_true_gains()) {
+        schedule_ = std::make_unique<Schedule>();
+    }
+}
+
+Controller::~Controller() = default;
+Controller::Controller(Controller&&) noexcept = default;
+Controller& Controller::operator=(Controller&&) noexcept = default;
+
+void Controller::expect(Phase phase, const char* call) const {
+    if (phase_ != phase) [[unlikely]] {
+        throw std::logic_error(std::string("Controller::") + call + " was called out of order");
+    }
+}
+
+void Controller::begin_frame(std::span<const double> true_gains) {
+    begin_frame(result_.frame + 1, true_gains);
+}
+
+void Controller::begin_frame(std::int64_t frame, std::span<const double> true_gains) {
+    expect(Phase::between_frames, "begin_frame");
+    if (frame <= result_.frame) {
+        throw std::logic_error("Controller::begin_frame needs frame numbers that rise from 1");
+    }
+    if (channel_learner_ && channel_learner_->adopt(frame, plan_)) {
+        ++replans_;
+    }
+    const Problem& problem = plan_->problem();
+    const int packet =
+        learner_ ? checked_packet(learner_->pick(random_), problem, "sensing.learner") : 0;
+    if (schedule_) {
+        *schedule_ = offline_schedule(problem, true_gains, problem.sensing_j(packet));
+    }
+    state_ = {.slot = 0, .packet = packet, .schedule = schedule_.get()};
+    result_ = {.frame = frame, .packet = packet};
+    std::fill(gains_.begin(), gains_.end(), not_a_number);
+    phase_ = Phase::between_slots;
+}
+
+bool Controller::decide_stop() {
+    expect(Phase::between_slots, "decide_stop");
+    if (state_.slot == std::ssize(gains_)) {
+        throw std::logic_error("Controller::decide_stop was called after the last slot");
+    }
+    ++state_.slot;
+    if (state_.stop_slot == 0) {
+        const std::optional<double> paid_j = try_stop(*plan_, state_);
+        if (!paid_j) {
+            phase_ = Phase::harvesting;
+            return false;
+        }
+        result_.stop_slot = state_.stop_slot;
+        result_.packet = state_.packet;
+        result_.sensing_j = *paid_j;
+    }
+    phase_ = Phase::transmitting;
+    return true;
+}
+
+void Controller::end_slot(GainEstimate gain) noexcept {
+    gains_[state_.slot - 1] = cleaned(gain);
+    phase_ = Phase::between_slots;
+}
+
+double Controller::harvest(double received_w, GainEstimate gain) {
+    expect(Phase::harvesting, "harvest");
+    end_slot(gain);
+    const Problem& problem = plan_->problem();
+    const double stored_j =
+        std::isfinite(received_w) ? problem.harvester.output_w(received_w) * problem.slot_s : 0;
+    state_.battery_j += stored_j;
+    result_.harvested_j += stored_j;
+    return stored_j;
+}
+
+Burst Controller::spend(GainEstimate gain) {
+    expect(Phase::transmitting, "spend");
+    end_slot(gain);
+    const Burst burst = transmit(*plan_, state_, gains_[state_.slot - 1]);
+    result_.bits += burst.bits;
+    result_.spent_j += burst.energy_j;
+    result_.bursts += burst.bits > 0 ? 1 : 0;
+    result_.peak_limited_slots += burst.peak_limited ? 1 : 0;
+    result_.sent = state_.packet > 0 ? state_.owed_bits == 0 : result_.bits > 0;
+    if (result_.sent && state_.packet > 0) {
+        const Packet& packet = plan_->problem().packets[state_.packet - 1];
+        result_.bits = packet.bits;
+        result_.utility = packet.utility;
+    }
+    return burst;
+}
+
+void Controller::mark_unusable(int slot) {
+    gains_.at(slot - 1) = not_a_number;
+}
+
+std::optional<std::bitset<max_packets>> Controller::hindsight() const {
+    if (!learner_->wants_hindsight() ||
+        std::any_of(gains_.begin(), gains_.end(), [](double gain) { return std::isnan(gain); })) {
+        return std::nullopt;
+    }
+    std::bitset<max_packets> sendable;
+    for (int packet = 1; packet <= std::ssize(learner_->packets()); ++packet) {
+        sendable[packet - 1] =
+            packet == result_.packet ? result_.sent : would_send(*plan_, packet, gains_);
+    }
+    return sendable;
+}
+
+FrameResult Controller::end_frame() {
+    if (phase_ == Phase::between_frames) {
+        expect(Phase::between_slots, "end_frame");
+    }
+    phase_ = Phase::between_frames;
+    if (learner_) {
+        pending_[result_.frame % std::ssize(pending_)] = {
+            .frame = result_.frame,
+            .lesson = {.packet = result_.packet, .sent = result_.sent, .would_send = hindsight()}};
+    }
+    if (channel_learner_) {
+        channel_learner_->add_frame(result_.frame, gains_);
+    }
+    return result_;
+}
+
+void Controller::feedback(std::int64_t frame, Outcome outcome) {
+    if (frame < 1) {
+        return;
+    }
+    if (channel_learner_ && outcome == Outcome::fault) {
+        channel_learner_->drop_frame(frame);
+    }
+    if (!learner_) {
+        return;
+    }
+    Pending& pending = pending_[frame % std::ssize(pending_)];
+    if (pending.frame != frame) {
+        return;
+    }
+    pending.frame = 0;
+    if (outcome == Outcome::delivered || outcome == Outcome::failed) {
+        pending.lesson.delivered = outcome == Outcome::delivered;
+    }
+    if (outcome != Outcome::fault) {
+        learner_->learn(pending.lesson);
+    }
+}
+
+FrameResult Controller::play_frame(std::span<const double> gains, std::span<SlotResult> slots) {
+    if (gains.size() != gains_.size() || (!slots.empty() && slots.size() < gains.size())) {
+        throw std::logic_error("Controller::play_frame needs one gain and one result a slot");
+    }
+    begin_frame(gains);
+    const double beacon_w = plan_->problem().beacon_w;
+    for (std::size_t i = 0; i < gains.size(); ++i) {
+        SlotResult slot{.battery_j = state_.battery_j};
+        slot.transmit = decide_stop();
+        if (!slots.empty()) {
+            slot.threshold_j = threshold_j();
+        }
+        if (slot.transmit) {
+            slot.burst = spend(gains[i]);
+        } else {
+            slot.harvested_j = harvest(beacon_w * gains[i], gains[i]);
+        }
+        if (!slots.empty()) {
+            slots[i] = slot;
+        }
+    }
+    end_frame();
+    feedback(result_.frame, result_.sent ? Outcome::delivered : Outcome::failed);
+    return result_;
+}
+
+double Controller::threshold_j() const {
+    const Problem& problem = plan_->problem();
+    if (state_.slot == 0 || (state_.stop_slot != 0 && state_.slot > state_.stop_slot)) {
+        return not_a_number;
+    }
+    if (state_.slot >= problem.fixed_stop_slot.value_or(problem.slots)) {
+        return problem.sensing_j(state_.packet);
+    }
+    if (problem.fixed_stop_slot) {
+        return HUGE_VAL;
+    }
+    // As the policy saw it, before any payment.
+    return plan_->threshold_j({.slot = state_.slot,
+                               .battery_j = state_.battery_j + result_.sensing_j,
+                               .packet = learner_ ? state_.packet : 0,
+                               .schedule = state_.schedule});
+}
+
+std::span<const Belief> Controller::beliefs() const noexcept {
+    return learner_ ? learner_->beliefs() : std::span<Belief>();
+}
+
+ControllerState Controller::export_state() const {
+    ControllerState state;
+    if (learner_) {
+        state.learner = learner_->settings().name;
+        state.packets = learner_->packets();
+        state.beliefs.assign(beliefs().begin(), beliefs().end());
+    }
+    if (channel_learner_) {
+        state.recent_gains = channel_learner_->recent_gains();
+    }
+    return state;
+}
+
+void Controller::import_state(const ControllerState& state) {
+    if (result_.frame != 0) {
+        throw std::logic_error("Controller::import_state was called after the first frame");
+    }
+    const bool takes_beliefs = learner_ && !(state.beliefs.empty() && state.packets.empty());
+    if (takes_beliefs &&
+        (state.packets != learner_->packets() || state.beliefs.size() != state.packets.size())) {
+        throw InputError(
+            "sensing.packets: the saved state was learnt for other packets; give the same bits, "
+            "utility and energy_j in the same order, or start without it");
+    }
+    for (const Belief& belief : state.beliefs) {
+        for (const double count :
+             {belief.successes, belief.failures, belief.confirmed, belief.refuted}) {
+            require_between("the saved state's beliefs", count, 0, 1e15);
+        }
+    }
+    for (const double gain : state.recent_gains) {
+        require_not_negative("the saved state's recent_gains", gain);
+    }
+    if (channel_learner_) {
+        if (auto restored = channel_learner_->restore(state.recent_gains)) {
+            plan_ = std::move(restored);
+        }
+    }
+    if (takes_beliefs) {
+        std::transform(state.beliefs.begin(), state.beliefs.end(), learner_->beliefs().begin(),
+                       [&](const Belief& belief) {
+                           return learner_->wants_hindsight() ? belief : delivery_counts(belief);
+                       });
+    }
+}
+
+}  // namespace gr::wpcn

@@ -1,0 +1,77 @@
+#include <algorithm>
+#include <cmath>
+
+#include "built_in.h"
+
+namespace gr::wpcn {
+namespace {
+
+class Thompson final : public Learner {
+public:
+    using Learner::Learner;
+
+    int pick(Random& random) override {
+        return best_packet([&](const Belief& belief) {
+            return random.beta(belief.successes + 1, belief.failures + 1);
+        });
+    }
+};
+
+class EpsilonGreedy final : public Learner {
+public:
+    using Learner::Learner;
+
+    int pick(Random& random) override {
+        if (random.uniform() < settings().epsilon) {
+            return 1 + random.below(static_cast<int>(packets().size()));
+        }
+        return best_packet([](const Belief& belief) { return belief.mean(); });
+    }
+};
+
+/// A packet arrives if the policy sends all of it, and the link then keeps the rate table's word.
+/// The first chance is learnt for every packet from every frame's gains. The second is learnt only
+/// by playing, so it alone is explored: it counts as 1 until an acknowledgement refutes it, and
+/// from then on as its estimate plus a standard error.
+class Hindsight final : public Learner {
+public:
+    using Learner::Learner;
+
+    bool wants_hindsight() const override { return true; }
+
+    int pick(Random& /*random*/) override {
+        return best_packet([](const Belief& belief) {
+            const double trials = belief.confirmed + belief.refuted + 1;
+            const double kept = (belief.confirmed + 1) / trials;
+            const double hoped = std::min(1.0, kept + std::sqrt(kept * (1 - kept) / trials));
+            return belief.mean() * hoped / kept;
+        });
+    }
+
+    void learn(const Lesson& lesson) override {
+        forget();
+        const std::span<Belief> all = beliefs();
+        for (std::size_t k = 0; lesson.would_send && k < all.size(); ++k) {
+            ((*lesson.would_send)[k] ? all[k].successes : all[k].failures) += 1;
+        }
+        if (lesson.sent && lesson.delivered) {
+            Belief& played = all[lesson.packet - 1];
+            (*lesson.delivered ? played.confirmed : played.refuted) += 1;
+        }
+    }
+};
+
+template <class Type>
+std::unique_ptr<Learner> make(const LearnerSettings& settings, const std::vector<Packet>& packets) {
+    return std::make_unique<Type>(settings, packets);
+}
+
+}  // namespace
+
+std::map<std::string, LearnerFactory> built_in_learners() {
+    return {{"thompson", make<Thompson>},
+            {"epsilon_greedy", make<EpsilonGreedy>},
+            {"hindsight", make<Hindsight>}};
+}
+
+}  // namespace gr::wpcn
