@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace gr::wpcn {
@@ -43,6 +44,7 @@ struct TableColumn {
     std::vector<std::string> words;  ///< of the name, in lower case: "RxPower (dBm)" has three
     std::string unit;                ///< from the name, a row of units or the first cells
     bool numeric = false;            ///< most of its cells are numbers
+    char decimal_mark = '.';         ///< settles whether `1,234` is about one or about a thousand
 
     /// Whether any word of the name is among the space-separated `candidates`.
     [[nodiscard]] bool named(std::string_view candidates) const;
@@ -74,8 +76,10 @@ public:
     /// the option that gave it.
     [[nodiscard]] std::size_t find_column(std::string_view name_or_number,
                                           std::string_view key) const;
-    /// Whether a `where` condition names `column`.
+    /// Whether a `where` condition fixes the value of `column`.
     [[nodiscard]] bool is_filtered(std::size_t column) const;
+    /// Whether a `where` condition allows `column` every value.
+    [[nodiscard]] bool is_mixed(std::size_t column) const;
     /// A column's name, or its number without a header: what a user would type to choose it.
     [[nodiscard]] std::string label(std::size_t column) const;
     /// Every column with its first value, for messages.
@@ -95,11 +99,10 @@ private:
     std::string source_;
     TableOptions options_;
     char separator_ = ',';
-    char decimal_mark_ = '.';
     bool has_header_ = false;
     std::vector<TableColumn> columns_;
     std::vector<Row> rows_;
-    std::vector<std::size_t> filtered_;
+    std::vector<std::pair<std::size_t, bool>> conditions_;  ///< column, and whether it is `*`
     Notes notes_;
 };
 
