@@ -1,0 +1,11 @@
+find_package(fmt REQUIRED)
+find_library(FEC_LIBRARY fec REQUIRED)
+include(${PROJECT_SOURCE_DIR}/tests/modem/air/air.cmake)
+
+add_executable(bench-modem-thresholds thresholds.cc)
+target_link_libraries(bench-modem-thresholds PRIVATE modem-test-air fmt::fmt)
+
+add_executable(bench-modem speed.cc)
+# For the Viterbi decoder's private header.
+target_include_directories(bench-modem PRIVATE ${PROJECT_SOURCE_DIR}/modem)
+target_link_libraries(bench-modem PRIVATE modem-test-air benchmark::benchmark_main ${FEC_LIBRARY})
