@@ -12,7 +12,6 @@ namespace gr::wpcn {
 namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-constexpr std::uint64_t learner_stream = 0x1ea2'0001;
 
 /// The estimate as it is stored: at least 0, or NaN.
 double cleaned(GainEstimate gain) noexcept {

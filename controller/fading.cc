@@ -18,6 +18,8 @@ constexpr std::uint64_t draw_stream = 0xfade'0001;
 constexpr std::uint64_t extra_stream = 0xfade'0002;
 constexpr std::uint64_t phase_stream = 0xfade'0003;
 
+constexpr int cell_bits = 12;
+
 }  // namespace
 
 /// A model made ready to draw from.
@@ -52,26 +54,33 @@ struct FadingSequence::Source {
         std::partial_sum(levels.probabilities.begin(), levels.probabilities.end(),
                          std::back_inserter(cumulative));
         cumulative.back() = 1;
-        first_level.resize(16 * gains.size());
-        for (std::size_t cell = 0; cell < first_level.size(); ++cell) {
-            const double edge = static_cast<double>(cell) / static_cast<double>(first_level.size());
-            first_level[cell] = static_cast<int>(
-                std::lower_bound(cumulative.begin(), cumulative.end(), edge) - cumulative.begin());
+        int level = 0;
+        for (int cell = 0; cell < 1 << cell_bits; ++cell) {
+            while (std::ldexp(cell, -cell_bits) >= cumulative[level]) {
+                ++level;
+            }
+            const bool shared = std::ldexp(cell + 1, -cell_bits) > cumulative[level];
+            first_level.push_back(static_cast<std::int16_t>(shared ? ~level : level));
         }
     }
 
-    [[nodiscard]] double level_at(double uniform) const noexcept {
-        int level = first_level[static_cast<int>(uniform * static_cast<int>(first_level.size()))];
-        while (uniform >= cumulative[level]) {
-            ++level;
+    /// The level on which draw number `at` falls.
+    [[nodiscard]] int level_at(const Random& draws, std::uint64_t at) const noexcept {
+        int level = first_level[draws.bits_at(at) >> (64 - cell_bits)];
+        if (level < 0) [[unlikely]] {
+            level = ~level;
+            while (draws.uniform_at(at) >= cumulative[level]) {
+                ++level;
+            }
         }
-        return gains[level];
+        return level;
     }
 
     Form form = Form::levels;
     std::vector<double> gains;
     std::vector<double> cumulative;
-    std::vector<int> first_level;  ///< Where to start looking, for each cell of (0, 1).
+    /// The lowest level in each cell of (0, 1), complemented if it shares the cell with others.
+    std::vector<std::int16_t> first_level;
     double k_factor = 0;
     double scattered_gain = 1;
     /// A slot keeps the last one's level with this probability, and otherwise draws afresh. That is
@@ -118,7 +127,7 @@ double FadingSequence::gain(std::int64_t frame, int slot) const noexcept {
     while (source.correlation > 0 && at > 0 && extra_draws_.uniform_at(at) < source.correlation) {
         --at;
     }
-    return source.level_at(draws_.uniform_at(at));
+    return source.gains[source.level_at(draws_, at)];
 }
 
 void FadingSequence::fill(std::int64_t frame, std::span<double> gains) const noexcept {
@@ -131,8 +140,22 @@ void FadingSequence::fill(std::int64_t frame, std::span<double> gains) const noe
                    extra_draws_.uniform_at(first + i) < source.correlation) {
             gains[i] = gains[i - 1];
         } else {
-            gains[i] = source.level_at(draws_.uniform_at(first + i));
+            gains[i] = source.gains[source.level_at(draws_, first + i)];
         }
+    }
+}
+
+std::span<const double> FadingSequence::level_gains() const noexcept {
+    const bool listed = source_->form == Source::Form::levels && source_->correlation == 0;
+    return listed ? source_->gains : std::span<const double>();
+}
+
+void FadingSequence::fill_levels(std::int64_t frame,
+                                 std::span<std::uint16_t> levels) const noexcept {
+    const Source& source = *source_;
+    std::uint64_t at = position(frame, 1);
+    for (std::uint16_t& level : levels) {
+        level = static_cast<std::uint16_t>(source.level_at(draws_, at++));
     }
 }
 

@@ -26,6 +26,13 @@ public:
     /// The gains of slots 1..gains.size() of a frame.
     void fill(std::int64_t frame, std::span<double> gains) const noexcept;
 
+    /// The gains that the air takes, if it draws every slot afresh from a list; else empty.
+    [[nodiscard]] std::span<const double> level_gains() const noexcept;
+
+    /// Each slot's place in level_gains(), which must not be empty, from slot 1 of `frame` on and
+    /// into the frames after it.
+    void fill_levels(std::int64_t frame, std::span<std::uint16_t> levels) const noexcept;
+
     /// Phase of the slot's fade, uniform on (-pi, pi). A static channel keeps one phase.
     [[nodiscard]] double phase_rad(std::int64_t frame, int slot) const noexcept;
 

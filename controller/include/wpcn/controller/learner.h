@@ -14,6 +14,9 @@
 
 namespace gr::wpcn {
 
+/// A controller's learner draws from this stream of the seed.
+inline constexpr std::uint64_t learner_stream = 0x1ea2'0001;
+
 struct LearnerSettings {
     std::string name = "thompson";
     double epsilon = 0.05;  ///< epsilon_greedy
