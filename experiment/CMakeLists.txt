@@ -4,11 +4,8 @@ find_package(spdlog REQUIRED)
 find_package(yaml-cpp REQUIRED)
 
 wpcn_library(experiment
-    PUBLIC $<TARGET_NAME_IF_EXISTS:wpcn::controller> $<TARGET_NAME_IF_EXISTS:wpcn::modem>
-           fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog
+    PUBLIC wpcn::controller wpcn::modem fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog
     PRIVATE yaml-cpp)
-target_include_directories(wpcn-experiment PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/controller/include>)
 
 # The commit is looked up at every build, so that a run never names an older one.
 set(version_source ${CMAKE_CURRENT_BINARY_DIR}/version.cc)

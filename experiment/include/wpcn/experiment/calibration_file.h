@@ -67,7 +67,9 @@ struct LinkCalibration {
     CalibrationSetting setting;
     double loss_db = 0.0;              ///< the known loss that it was measured over
     double frequency_offset_hz = 0.0;  ///< the AP's carrier as the WPD sees it
-    double uplink_mismatch_db = 0.0;   ///< how much more the uplink loses than the downlink
+    /// How much more the uplink loses than the downlink, when both are read with the receivers'
+    /// levels below. A run adds it to every step's threshold.
+    double uplink_mismatch_db = 0.0;
     Receiver ap;
     Receiver wpd;
 

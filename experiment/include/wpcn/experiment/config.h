@@ -116,7 +116,7 @@ void save_config(const Config& config, const std::filesystem::path& file);
 
 struct ConfigKeyInfo {
     std::string key;            ///< dotted; N stands for a list item's number
-    std::string default_value;  ///< empty if there is none
+    std::string default_value;  ///< "required", or empty if there is none
     std::string allowed;        ///< such as "2 to 10000" or "floor, mean"
     std::string help;
 };

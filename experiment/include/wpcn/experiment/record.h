@@ -3,7 +3,7 @@
 #include <wpcn/experiment/node.h>
 
 #include <array>
-#include <cstddef>
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -29,10 +29,16 @@ class FaultSet {
 public:
     constexpr void add(Node node, FaultKind kind) noexcept { bits_ |= bit(node, kind); }
     constexpr void add(FaultSet other) noexcept { bits_ |= other.bits_; }
+    constexpr void remove(FaultSet other) noexcept { bits_ &= ~other.bits_; }
     [[nodiscard]] constexpr bool has(Node node, FaultKind kind) const noexcept {
         return (bits_ & bit(node, kind)) != 0;
     }
     [[nodiscard]] constexpr bool empty() const noexcept { return bits_ == 0; }
+    /// The first in the order of FaultKind, which puts causes before what follows from them.
+    [[nodiscard]] constexpr std::optional<FaultKind> first() const noexcept {
+        return empty() ? std::nullopt
+                       : std::optional(static_cast<FaultKind>(std::countr_zero(bits_) / 2));
+    }
     bool operator==(const FaultSet&) const = default;
 
 private:
@@ -113,7 +119,8 @@ struct FrameRecord {
     bool operator==(const FrameRecord&) const = default;
 };
 
-/// CRC-32 of a burst's payload. Does not allocate.
+/// CRC-32C of a burst's payload: another polynomial than the modem's own check, so that an error
+/// which slips past that one is still caught. Does not allocate.
 [[nodiscard]] std::uint32_t payload_digest(std::span<const std::uint8_t> payload) noexcept;
 
 /// Both nodes' records of one frame as one. A slot's decoded bits count only where the two digests

@@ -58,7 +58,7 @@ struct RunInfo {
     double slot_period_us = 0.0;
     std::optional<double> wall_time_s;
     std::vector<std::string> warnings;
-    /// More numbers for summary.json. A dotted key nests, as in "radio.ap.tx_gain_db".
+    /// More numbers, for `details` in summary.json. A dotted key nests: "ap.tx_gain_db".
     std::map<std::string, double> figures;
     std::map<std::string, std::string> labels;  ///< the same for text
 };
@@ -92,6 +92,8 @@ struct RunTotals {
     void add(const FrameRecord& frame);
     /// Of both nodes.
     [[nodiscard]] std::int64_t fault_count(FaultKind kind) const noexcept;
+    /// Of the bursts; empty if there were none.
+    [[nodiscard]] std::optional<double> peak_limited_share() const noexcept;
 };
 
 /// What summary.json holds.

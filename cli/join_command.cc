@@ -1,0 +1,37 @@
+#include "command.h"
+
+#include <fmt/core.h>
+#include <wpcn/experiment/join.h>
+#include <wpcn/experiment/report.h>
+#include <wpcn/experiment/text.h>
+#include <nlohmann/json.hpp>
+
+namespace gr::wpcn {
+namespace {
+
+ExitStatus join(const Arguments& arguments) {
+    const std::string out = arguments.text("--out").value();
+    const RunSummary summary =
+        join_runs(arguments.text("AP_RUN").value(), arguments.text("WPD_RUN").value(), out);
+    if (arguments.has("--json")) {
+        fmt::print("{}\n", summary_json(summary).dump(2));
+    } else {
+        fmt::print("{}Saved in {}\n", summary_text(summary), printable(out));
+    }
+    return exit_done;
+}
+
+const CommandRegistration registration({
+    .name = "join",
+    .summary = "Merge the two hosts' records of one run",
+    .example = "wpcn join runs/ap runs/wpd --out runs/both",
+    .options =
+        {{.name = "AP_RUN", .help = "the folder from `wpcn run --role ap`", .required = true},
+         {.name = "WPD_RUN", .help = "the folder from `wpcn run --role wpd`", .required = true},
+         {.name = "--out", .value = "DIR", .help = "the new run folder", .required = true},
+         json_option()},
+    .action = join,
+});
+
+}  // namespace
+}  // namespace gr::wpcn
