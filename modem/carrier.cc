@@ -1,5 +1,7 @@
 #include "carrier.h"
 
+#include "kernels.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -25,14 +27,30 @@ Moments moments_at(std::span<const Complex> blocks, double frequency) {
     double time = -0.5 * static_cast<double>(blocks.size() * block_symbols);
     Moments moments;
     for (const Complex block : blocks) {
-        const Complex turned = block * phase;
+        const Complex turned = times(block, phase);
         moments.sum += turned;
         moments.first += time * turned;
         moments.second += time * time * turned;
-        phase *= turn;
+        phase = times(phase, turn);
         time += block_symbols;
     }
     return moments;
+}
+
+/// The correlation alone, at three neighbouring frequencies at once, since each is a long chain.
+std::array<Complex, 3> sums_from(std::span<const Complex> blocks, double frequency,
+                                 double spacing) {
+    std::array<Complex, 3> turns;
+    for (std::size_t i = 0; i < turns.size(); ++i) {
+        turns[i] = std::polar(1.0, (frequency + spacing * static_cast<double>(i)) * block_symbols);
+    }
+    std::array<Complex, 3> sums;
+    for (const Complex& block : blocks) {
+        for (std::size_t i = 0; i < sums.size(); ++i) {
+            sums[i] = times(sums[i], turns[i]) + block;
+        }
+    }
+    return sums;
 }
 
 }  // namespace
@@ -46,14 +64,23 @@ double fit_frequency(std::span<const Sample> received, std::span<const Sample> s
     const std::span blocks(storage.data(), (sent.size() + block_symbols - 1) / block_symbols);
     double sent_energy = 0.0;
     double received_energy = 0.0;
-    double known = 0.0;
-    for (std::size_t k = 0; k < sent.size(); ++k) {
-        if (const float power = std::norm(sent[k]); power > 0.0F) {
-            blocks[k / block_symbols] += received[k] * std::conj(sent[k]);
-            sent_energy += power;
-            received_energy += std::norm(received[k]);
-            known += 1.0;
+    int known = 0;
+    for (std::size_t block = 0; block < blocks.size(); ++block) {
+        Sample sum;
+        float sent_part = 0.0F;
+        float received_part = 0.0F;
+        const std::size_t end = std::min(sent.size(), (block + 1) * block_symbols);
+        for (std::size_t k = block * block_symbols; k < end; ++k) {
+            if (const float power = std::norm(sent[k]); power > 0.0F) {
+                sum += times(received[k], std::conj(sent[k]));
+                sent_part += power;
+                received_part += std::norm(received[k]);
+                ++known;
+            }
         }
+        blocks[block] = sum;
+        sent_energy += sent_part;
+        received_energy += received_part;
     }
     if (!(received_energy > 0.0) || !std::isfinite(received_energy)) {
         return prior.mean;
@@ -69,13 +96,18 @@ double fit_frequency(std::span<const Sample> received, std::span<const Sample> s
     const auto reach = static_cast<int>(prior.range / spacing + 0.5);
     double frequency = prior.mean;
     double best = -HUGE_VAL;
-    for (int i = -reach; reach > 0 && i <= reach; ++i) {
-        const double offset = i * spacing;
-        const Complex sum = moments_at(blocks, prior.mean + offset).sum;
-        const double score = -known * std::log(unexplained(sum)) - stiffness * offset * offset / 2;
-        if (score > best) {
-            best = score;
-            frequency = prior.mean + offset;
+    // If the mean already explains nearly everything, it is on the main lobe.
+    const bool settled =
+        reach == 0 || unexplained(sums_from(blocks, frequency, 0.0)[0]) < 0.15 * received_energy;
+    for (int i = -reach; !settled && i <= reach;) {
+        for (const Complex sum : sums_from(blocks, prior.mean + i * spacing, spacing)) {
+            const double offset = i++ * spacing;
+            const double score =
+                -known * std::log(unexplained(sum)) - stiffness * offset * offset / 2;
+            if (score > best) {
+                best = score;
+                frequency = prior.mean + offset;
+            }
         }
     }
     for (int round = 0; round < 2; ++round) {
@@ -86,6 +118,9 @@ double fit_frequency(std::span<const Sample> received, std::span<const Sample> s
         const double step =
             (slope - stiffness * (frequency - prior.mean)) / (std::max(bend, 0.0) + stiffness);
         frequency += std::clamp(step, -spacing, spacing);
+        if (std::abs(step) < 0.1 * spacing) {
+            break;
+        }
     }
     return frequency;
 }

@@ -1,5 +1,7 @@
 #include "coder.h"
 
+#include "kernels.h"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -23,10 +25,6 @@ unsigned label_of_level(int level) {
 float confine(float value, float low, float high) {
     const float capped = value < high ? value : high;
     return capped > low ? capped : low;
-}
-
-std::span<const float> axes_of(std::span<const Sample> symbols) {
-    return {reinterpret_cast<const float*>(symbols.data()), 2 * symbols.size()};
 }
 
 }  // namespace

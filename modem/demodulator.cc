@@ -5,7 +5,6 @@
 #include <wpcn/modem/slot_layout.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace gr::wpcn::modem {
@@ -57,6 +56,7 @@ Demodulator::Demodulator(const BurstShape& largest)
     : received_(largest.symbols()),
       equalised_(largest.symbols()),
       decided_(largest.symbols()),
+      scratch_(largest.symbols()),
       bytes_(largest.bytes()) {}
 
 BurstMeasurement Demodulator::decode(const MatchedFilter& filter, BurstFormat& format,
@@ -113,7 +113,6 @@ BurstMeasurement Demodulator::equalise(std::span<const Sample> sent, const Burst
                                        const FrequencyPrior& prior) {
     // Each piece takes its phase and frequency from itself and half of each neighbour.
     const Pieces pieces(sent.size());
-    std::array<Sample, max_fit_symbols> turned;
     BurstMeasurement measured;
     double correlation = 0.0;
     for (std::size_t piece = 0; piece < pieces.count; ++piece) {
@@ -123,11 +122,11 @@ BurstMeasurement Demodulator::equalise(std::span<const Sample> sent, const Burst
         const std::size_t count = std::min(begin + size + size / 2, sent.size()) - from;
         const auto around = std::span<const Sample>(received_).subspan(from, count);
         const double frequency = fit_frequency(around, sent.subspan(from, count), prior);
-        rotate(around, turned.data(), 1.0, -frequency);
-        const Sample sum = correlate({turned.data(), count}, &sent[from]);
+        rotate(around, scratch_.data(), -frequency);
+        const Sample sum = correlate({scratch_.data(), count}, &sent[from]);
         const Sample back = std::abs(sum) > 0.0F ? std::conj(sum) / std::abs(sum) : 1.0F;
         for (std::size_t k = 0; k < size; ++k) {
-            equalised_[begin + k] = turned[begin - from + k] * back;
+            equalised_[begin + k] = times(scratch_[begin - from + k], back);
         }
         correlation += correlate({&equalised_[begin], size}, &sent[begin]).real();
         measured.frequency += frequency / static_cast<double>(pieces.count);
@@ -136,16 +135,14 @@ BurstMeasurement Demodulator::equalise(std::span<const Sample> sent, const Burst
     // One amplitude serves the whole burst.
     const double sent_energy = energy(sent);
     const auto amplitude = static_cast<float>(correlation / sent_energy);
-    const float inverse = amplitude > 1e-20F ? 1.0F / amplitude : 0.0F;
-    double unexplained = 0.0;
     int known = 0;
     for (std::size_t k = 0; k < sent.size(); ++k) {
-        if (std::norm(sent[k]) > 0.0F) {
-            unexplained += std::norm(equalised_[k] - amplitude * sent[k]);
-            ++known;
-        }
-        equalised_[k] *= inverse;
+        const int is_known = std::norm(sent[k]) > 0.0F ? 1 : 0;
+        scratch_[k] = static_cast<float>(is_known) * equalised_[k] - amplitude * sent[k];
+        known += is_known;
     }
+    const double unexplained = energy({scratch_.data(), sent.size()});
+    scale(equalised_, amplitude > 1e-20F ? 1.0F / amplitude : 0.0F);
     // A fitted gain absorbs one symbol's worth of noise, and a fitted frequency half as much.
     const double absorbed =
         (prior.range > 0.0 ? 1.5 : 1.0) * std::max(1.0, static_cast<double>(pieces.count) / 2);
@@ -156,16 +153,16 @@ BurstMeasurement Demodulator::equalise(std::span<const Sample> sent, const Burst
     return measured;
 }
 
-double Demodulator::lateness_samples() const noexcept {
+double Demodulator::lateness_samples() noexcept {
     // Sampling late adds the waveform's slope to each symbol: project the errors on that slope.
-    float along = 0.0F;
-    float total = 0.0F;
-    for (std::size_t k = 1; k + 1 < decided_.size(); ++k) {
-        const Sample slope = decided_[k + 1] - decided_[k - 1];
-        const Sample error = equalised_[k] - decided_[k];
-        along += error.real() * slope.real() + error.imag() * slope.imag();
-        total += std::norm(slope);
+    const std::size_t inner = decided_.size() - 2;
+    for (std::size_t k = 0; k < inner; ++k) {
+        scratch_[k] = decided_[k + 2] - decided_[k];
     }
+    const std::span<const Sample> slopes(scratch_.data(), inner);
+    const double along =
+        (correlate(slopes, &equalised_[1]) - correlate(slopes, &decided_[1])).real();
+    const double total = energy(slopes);
     const double lateness = samples_per_symbol * along / (pulse_slope * total);
     return std::isfinite(lateness) ? std::clamp(lateness, -0.6, 0.6) : 0.0;
 }

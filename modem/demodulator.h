@@ -64,12 +64,13 @@ private:
     void read(const MatchedFilter& filter, const BurstShape& shape, BurstTiming timing);
     BurstMeasurement equalise(std::span<const Sample> sent, const BurstShape& shape,
                               const FrequencyPrior& prior);
-    [[nodiscard]] double lateness_samples() const noexcept;
+    [[nodiscard]] double lateness_samples() noexcept;
 
     // These are resized within the capacity that the constructor gave them.
     std::vector<Sample> received_;
     std::vector<Sample> equalised_;
     std::vector<Sample> decided_;
+    std::vector<Sample> scratch_;
     std::vector<std::uint8_t> bytes_;
 };
 

@@ -185,8 +185,8 @@ double DownlinkTracker::beacon_power(std::span<const Sample> samples) {
     const double radians_per_sample = modem::two_pi * modem::beacon_cycles_per_sample +
                                       state_->now.frequency / samples_per_symbol;
     std::array<Sample, beacon_block_samples> tone;
-    tone.fill(1.0F / beacon_block_samples);
-    modem::rotate(tone, tone.data(), 1.0, radians_per_sample);
+    tone.fill(1.0F);
+    modem::rotate(tone, tone.data(), radians_per_sample);
     const auto turn = std::polar(1.0, -radians_per_sample * beacon_block_samples);
 
     // The ends are left out, where a timing error or a filter's rise would cost energy.
@@ -201,7 +201,7 @@ double DownlinkTracker::beacon_power(std::span<const Sample> samples) {
         products += sum * std::conj(before);
         before = sum;
     }
-    return (products * turn).real() / static_cast<double>(blocks - 1);
+    return (products * turn).real() / static_cast<double>((blocks - 1) * tone.size() * tone.size());
 }
 
 }  // namespace gr::wpcn

@@ -16,7 +16,8 @@ constexpr std::size_t chunk_items = 512;
 /// VOLK picks a kernel at its first call, without a lock. This makes those calls at load time.
 [[maybe_unused]] const bool volk_is_ready = [] {
     Sample one{1.0F};
-    rotate({&one, 1}, &one, 2.0, 0.0);
+    rotate({&one, 1}, &one, 0.0);
+    scale({&one, 1}, 1.0F);
     return energy({&one, 1}) > 0.0;
 }();
 
@@ -27,21 +28,19 @@ std::uint32_t crc_of(std::span<const std::uint8_t> bytes, int crc_bits) {
 
 }  // namespace
 
-void rotate(std::span<const Sample> in, Sample* out, std::complex<double> gain,
-            double radians_per_item) {
+void rotate(std::span<const Sample> in, Sample* out, double radians_per_item, double first_phase) {
     const auto turn = static_cast<Sample>(std::polar(1.0, radians_per_item));
-    const auto amplitude = static_cast<float>(std::abs(gain));
-    const double first_phase = std::arg(gain);
     for (std::size_t at = 0; at < in.size(); at += chunk_items) {
         const std::size_t count = std::min(chunk_items, in.size() - at);
         auto phase = static_cast<Sample>(
             std::polar(1.0, first_phase + radians_per_item * static_cast<double>(at)));
         volk_32fc_s32fc_x2_rotator_32fc_u(out + at, &in[at], turn, &phase, count);
     }
-    if (amplitude != 1.0F) {
-        auto* floats = reinterpret_cast<float*>(out);
-        volk_32f_s32f_multiply_32f_u(floats, floats, amplitude, 2 * in.size());
-    }
+}
+
+void scale(std::span<Sample> samples, float factor) {
+    auto* floats = reinterpret_cast<float*>(samples.data());
+    volk_32f_s32f_multiply_32f_u(floats, floats, factor, 2 * samples.size());
 }
 
 Sample correlate(std::span<const Sample> a, const Sample* b) {
@@ -61,35 +60,24 @@ double energy(std::span<const Sample> samples) {
 
 // Neighbouring outputs share a vector, so no sum crosses lanes. One dot product for each output,
 // as VOLK and liquid-dsp offer, spends its time on those sums when filters are this short.
-WPCN_VECTORISED void add_filtered(const Sample* in, std::span<const float> taps,
-                                  std::span<Sample> out) {
+WPCN_VECTORISED void filter(std::initializer_list<FilterBranch> branches, std::span<Sample> out) {
     using Lanes = float __attribute__((vector_size(32), aligned(4), may_alias));
-    constexpr std::size_t block = 4 * sizeof(Lanes) / sizeof(Sample);
-    std::size_t k = 0;
-    for (; k + block <= out.size(); k += block) {
-        auto* sums = reinterpret_cast<Lanes*>(&out[k]);
-        Lanes a = sums[0];
-        Lanes b = sums[1];
-        Lanes c = sums[2];
-        Lanes d = sums[3];
-        for (std::size_t t = 0; t < taps.size(); ++t) {
-            const auto* x = reinterpret_cast<const Lanes*>(in + k + t);
-            a += taps[t] * x[0];
-            b += taps[t] * x[1];
-            c += taps[t] * x[2];
-            d += taps[t] * x[3];
+    static_assert(filter_block * sizeof(Sample) == 4 * sizeof(Lanes));
+    for (std::size_t next = 0; next < out.size(); next += filter_block) {
+        // The last block overlaps the one before.
+        const std::size_t k = std::min(next, out.size() - filter_block);
+        Lanes sums[4] = {};
+        for (const FilterBranch& branch : branches) {
+            for (std::size_t t = 0; t < branch.taps.size(); ++t) {
+                const auto* in = reinterpret_cast<const Lanes*>(branch.in + k + t);
+                for (std::size_t i = 0; i < 4; ++i) {
+                    sums[i] += branch.taps[t] * in[i];
+                }
+            }
         }
-        sums[0] = a;
-        sums[1] = b;
-        sums[2] = c;
-        sums[3] = d;
-    }
-    for (; k < out.size(); ++k) {
-        Sample sum = out[k];
-        for (std::size_t t = 0; t < taps.size(); ++t) {
-            sum += taps[t] * in[k + t];
+        for (std::size_t i = 0; i < 4; ++i) {
+            reinterpret_cast<Lanes*>(&out[k])[i] = sums[i];
         }
-        out[k] = sum;
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <numbers>
 #include <span>
 #include <string_view>
@@ -21,9 +22,22 @@ namespace gr::wpcn::modem {
 
 inline constexpr double two_pi = 2.0 * std::numbers::pi;
 
-/// out[k] = in[k] x gain x exp(j k radians_per_item). May work in place.
-void rotate(std::span<const Sample> in, Sample* out, std::complex<double> gain,
-            double radians_per_item);
+/// The I and Q of each sample in turn.
+[[nodiscard]] inline std::span<const float> axes_of(std::span<const Sample> samples) noexcept {
+    return {reinterpret_cast<const float*>(samples.data()), 2 * samples.size()};
+}
+
+/// out[k] = in[k] x exp(j (first_phase + k x radians_per_item)). May work in place.
+void rotate(std::span<const Sample> in, Sample* out, double radians_per_item,
+            double first_phase = 0.0);
+
+void scale(std::span<Sample> samples, float factor);
+
+/// a x b, without the search for infinities that keeps std::complex's product out of vectors.
+template <typename Real>
+[[nodiscard]] std::complex<Real> times(std::complex<Real> a, std::complex<Real> b) noexcept {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
 
 /// Sum of a[k] x conj(b[k]).
 [[nodiscard]] Sample correlate(std::span<const Sample> a, const Sample* b);
@@ -31,8 +45,17 @@ void rotate(std::span<const Sample> in, Sample* out, std::complex<double> gain,
 /// Sum of |samples[k]|^2.
 [[nodiscard]] double energy(std::span<const Sample> samples);
 
-/// out[k] += sum of taps[t] x in[k + t].
-void add_filtered(const Sample* in, std::span<const float> taps, std::span<Sample> out);
+/// An input, and the taps that weigh it.
+struct FilterBranch {
+    const Sample* in;
+    std::span<const float> taps;
+};
+
+/// filter() makes at least this many outputs.
+inline constexpr std::size_t filter_block = 16;
+
+/// out[k] = sum of taps[t] x in[k + t], over all taps of all `branches`.
+void filter(std::initializer_list<FilterBranch> branches, std::span<Sample> out);
 
 /// liquid-dsp's CRC of 24 or 32 bits, most significant byte first, in the last bytes of `frame`.
 void write_crc(std::span<std::uint8_t> frame, int crc_bits);

@@ -33,11 +33,10 @@ void MessageReceiver::load(std::span<const Sample> samples, double radians_per_s
 std::span<const float> MessageReceiver::match_preamble() {
     for (std::size_t parity = 0; parity < 2; ++parity) {
         const std::size_t count = (starts_ + 1 - parity) / 2;
-        const auto symbols = std::span(symbols_).first(count + preamble_symbols);
-        const auto correlations = std::span(correlations_).first(count);
+        const auto correlations = std::span(correlations_).first(std::max(count, filter_block));
+        const auto symbols = std::span(symbols_).first(correlations.size() + preamble_symbols);
         filter_.read(static_cast<double>(parity), symbols);
-        std::fill(correlations.begin(), correlations.end(), Sample{});
-        add_filtered(symbols.data(), preamble_, correlations);
+        filter({{symbols.data(), preamble_}}, correlations);
 
         double sliding = 0.0;
         for (const Sample symbol : symbols.first(preamble_symbols)) {
@@ -58,8 +57,15 @@ std::span<const float> MessageReceiver::match_preamble() {
 BurstMeasurement MessageReceiver::receive(const FrequencyPrior& prior) {
     decoded_ = false;
     const auto matches = match_preamble();
-    const std::size_t best = std::max_element(matches.begin(), matches.end()) - matches.begin();
-    if (matches[best] < least_match) {
+    std::size_t best = 0;
+    float best_match = 0.0F;
+    for (std::size_t i = 0; i < matches.size(); ++i) {
+        if (matches[i] > best_match) {
+            best_match = matches[i];
+            best = i;
+        }
+    }
+    if (best_match < least_match) {
         return {};
     }
     auto start = static_cast<double>(best);

@@ -33,10 +33,10 @@ const std::array<Pulse, delays_per_sample>& pulses() {
         for (int delay = 0; delay < delays_per_sample; ++delay) {
             for (int t = 0; t < taps_per_phase; ++t) {
                 // The prototype has unit energy over one symbol, which is two samples.
-                constexpr float scale = std::numbers::sqrt2_v<float> / 2;
+                constexpr float gain = std::numbers::sqrt2_v<float> / 2;
                 const int at = (t + 1) * per_symbol - delay;
-                made[delay].even[t] = scale * fine[at];
-                made[delay].odd[t] = scale * fine[at + delays_per_sample];
+                made[delay].even[t] = gain * fine[at];
+                made[delay].odd[t] = gain * fine[at + delays_per_sample];
             }
         }
         return made;
@@ -46,14 +46,16 @@ const std::array<Pulse, delays_per_sample>& pulses() {
 
 /// Pulls samples above `limit` a little below it, and says whether there were any.
 bool limit_peaks(std::span<Sample> samples, float limit) {
-    bool limited = false;
-    for (Sample& sample : samples) {
-        if (std::norm(sample) > limit * limit) {
-            sample *= 0.99F * limit / std::sqrt(std::norm(sample));
-            limited = true;
+    int peaks = 0;
+    for (const Sample& sample : samples) {
+        peaks += std::norm(sample) > limit * limit ? 1 : 0;
+    }
+    for (std::size_t i = 0; peaks > 0 && i < samples.size(); ++i) {
+        if (const float power = std::norm(samples[i]); power > limit * limit) {
+            samples[i] *= 0.99F * limit / std::sqrt(power);
         }
     }
-    return limited;
+    return peaks > 0;
 }
 
 }  // namespace
@@ -71,18 +73,14 @@ void PulseShaper::shape(std::span<const Sample> symbols, double peak_amplitude,
     const Pulse& pulse = pulses()[0];
     for (std::size_t parity = 0; parity < 2; ++parity) {
         const std::span phase(phase_.data(), (out.size() + 1 - parity) / 2);
-        std::fill(phase.begin(), phase.end(), Sample{});
-        add_filtered(&padded_[parity], parity == 0 ? pulse.even : pulse.odd, phase);
+        filter({{&padded_[parity], parity == 0 ? pulse.even : pulse.odd}}, phase);
         for (std::size_t k = 0; k < phase.size(); ++k) {
             out[2 * k + parity] = phase[k];
         }
     }
     // Limiting takes energy away, and putting that back can raise a new peak.
     do {
-        const auto scale = static_cast<float>(1.0 / std::sqrt(mean_power(out)));
-        for (Sample& sample : out) {
-            sample *= scale;
-        }
+        scale(out, static_cast<float>(1.0 / std::sqrt(mean_power(out))));
     } while (limit_peaks(out, static_cast<float>(peak_amplitude * (1.0 - 1e-6))));
 }
 
@@ -94,7 +92,7 @@ MatchedFilter::MatchedFilter(std::size_t max_samples)
 }
 
 void MatchedFilter::load(std::span<const Sample> samples, double radians_per_sample) {
-    rotate(samples, &padded_[silence_samples], 1.0, -radians_per_sample);
+    rotate(samples, &padded_[silence_samples], -radians_per_sample);
     std::fill_n(&padded_[silence_samples + samples.size()], silence_samples + 1, Sample{});
     padded_size_ = (samples.size() + 2 * silence_samples + 1) / 2 * 2;
     for (std::size_t k = 0; k < padded_size_ / 2; ++k) {
@@ -112,10 +110,9 @@ void MatchedFilter::read(double start, std::span<Sample> symbols) const {
     const Pulse& pulse = pulses()[fine % delays_per_sample];
     const long first = fine / delays_per_sample;
     const bool starts_even = first % 2 == 0;
-
-    std::fill(symbols.begin(), symbols.end(), Sample{});
-    add_filtered(&(starts_even ? even_ : odd_)[first / 2], pulse.even, symbols);
-    add_filtered(&(starts_even ? odd_ : even_)[(first + 1) / 2], pulse.odd, symbols);
+    filter({{&(starts_even ? even_ : odd_)[first / 2], pulse.even},
+            {&(starts_even ? odd_ : even_)[(first + 1) / 2], pulse.odd}},
+           symbols);
 }
 
 }  // namespace gr::wpcn::modem

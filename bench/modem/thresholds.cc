@@ -18,7 +18,7 @@ namespace {
 
 constexpr double target_loss = 0.005;
 constexpr double grid_db = 0.2;
-constexpr int enough_losses = 100;
+constexpr int enough_losses = 60;
 
 struct Point {
     double snr_db = 0.0;
