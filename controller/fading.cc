@@ -3,6 +3,8 @@
 #include <wpcn/controller/units.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -17,8 +19,23 @@ namespace {
 constexpr std::uint64_t draw_stream = 0xfade'0001;
 constexpr std::uint64_t extra_stream = 0xfade'0002;
 constexpr std::uint64_t phase_stream = 0xfade'0003;
+constexpr std::uint64_t fine_stream = 0xfade'0004;
 
-constexpr int cell_bits = 12;
+// Sixteen bits nearly always settle a slot's level, so one hash serves four slots.
+constexpr int cell_bits = 16;
+constexpr std::uint32_t cells = 1U << cell_bits;
+constexpr int cells_per_draw = 4;
+constexpr int index_bits = 12;
+
+std::uint16_t cell_at(const Random& draws, std::uint64_t at) noexcept {
+    return static_cast<std::uint16_t>(draws.bits_at(at / cells_per_draw) >>
+                                      (at % cells_per_draw * cell_bits));
+}
+
+/// Whether an edge between `count` equally likely levels falls inside `cell`.
+bool straddles(std::uint16_t cell, std::uint32_t count) noexcept {
+    return static_cast<std::uint16_t>(cell * count) > static_cast<std::uint16_t>(cells - count);
+}
 
 }  // namespace
 
@@ -55,21 +72,36 @@ struct FadingSequence::Source {
                          std::back_inserter(cumulative));
         cumulative.back() = 1;
         int level = 0;
-        for (int cell = 0; cell < 1 << cell_bits; ++cell) {
-            while (std::ldexp(cell, -cell_bits) >= cumulative[level]) {
+        for (int row = 0; row < 1 << index_bits; ++row) {
+            while (std::ldexp(row, -index_bits) >= cumulative[level]) {
                 ++level;
             }
-            const bool shared = std::ldexp(cell + 1, -cell_bits) > cumulative[level];
+            const bool shared = std::ldexp(row + 1, -index_bits) > cumulative[level];
             first_level.push_back(static_cast<std::int16_t>(shared ? ~level : level));
         }
+        const auto& chances = levels.probabilities;
+        equally_likely =
+            chances.size() > 1 && std::all_of(chances.begin(), chances.end(), [&](double chance) {
+                return std::abs(chance / chances.front() - 1) < 1e-12;
+            });
     }
 
-    /// The level on which draw number `at` falls.
-    [[nodiscard]] int level_at(const Random& draws, std::uint64_t at) const noexcept {
-        int level = first_level[draws.bits_at(at) >> (64 - cell_bits)];
+    /// The level of slot `at`, whose draw begins with the bits `cell`. Only where two levels share
+    /// the cell is the rest of the draw needed, and taken from `fine`.
+    [[nodiscard]] int level_in(std::uint16_t cell, const Random& fine,
+                               std::uint64_t at) const noexcept {
+        if (equally_likely) {
+            const auto count = static_cast<std::uint32_t>(gains.size());
+            const std::uint32_t scaled = cell * count;
+            const bool next =
+                straddles(cell, count) && scaled % cells + count * fine.uniform_at(at) >= cells;
+            return static_cast<int>(scaled / cells) + static_cast<int>(next);
+        }
+        int level = first_level[cell >> (cell_bits - index_bits)];
         if (level < 0) [[unlikely]] {
+            const double uniform = (cell + fine.uniform_at(at)) / cells;
             level = ~level;
-            while (draws.uniform_at(at) >= cumulative[level]) {
+            while (level + 1 < std::ssize(gains) && uniform >= cumulative[level]) {
                 ++level;
             }
         }
@@ -79,8 +111,9 @@ struct FadingSequence::Source {
     Form form = Form::levels;
     std::vector<double> gains;
     std::vector<double> cumulative;
-    /// The lowest level in each cell of (0, 1), complemented if it shares the cell with others.
+    /// The lowest level in each stretch of (0, 1), complemented if it shares it with others.
     std::vector<std::int16_t> first_level;
+    bool equally_likely = false;
     double k_factor = 0;
     double scattered_gain = 1;
     /// A slot keeps the last one's level with this probability, and otherwise draws afresh. That is
@@ -94,6 +127,7 @@ FadingSequence::FadingSequence(const ChannelModel& model, int slots, std::uint64
       slots_(slots),
       draws_(seed, draw_stream),
       extra_draws_(seed, extra_stream),
+      fine_draws_(seed, fine_stream),
       phases_(seed, phase_stream) {
     require_between("frame.slots", slots, 1, max_slots);
 }
@@ -102,6 +136,7 @@ FadingSequence FadingSequence::with_seed(std::uint64_t seed) const noexcept {
     FadingSequence other = *this;
     other.draws_ = Random(seed, draw_stream);
     other.extra_draws_ = Random(seed, extra_stream);
+    other.fine_draws_ = Random(seed, fine_stream);
     other.phases_ = Random(seed, phase_stream);
     return other;
 }
@@ -127,7 +162,7 @@ double FadingSequence::gain(std::int64_t frame, int slot) const noexcept {
     while (source.correlation > 0 && at > 0 && extra_draws_.uniform_at(at) < source.correlation) {
         --at;
     }
-    return source.gains[source.level_at(draws_, at)];
+    return source.gains[source.level_in(cell_at(draws_, at), fine_draws_, at)];
 }
 
 void FadingSequence::fill(std::int64_t frame, std::span<double> gains) const noexcept {
@@ -140,7 +175,8 @@ void FadingSequence::fill(std::int64_t frame, std::span<double> gains) const noe
                    extra_draws_.uniform_at(first + i) < source.correlation) {
             gains[i] = gains[i - 1];
         } else {
-            gains[i] = source.gains[source.level_at(draws_, first + i)];
+            gains[i] =
+                source.gains[source.level_in(cell_at(draws_, first + i), fine_draws_, first + i)];
         }
     }
 }
@@ -153,10 +189,44 @@ std::span<const double> FadingSequence::level_gains() const noexcept {
 void FadingSequence::fill_levels(std::int64_t frame,
                                  std::span<std::uint16_t> levels) const noexcept {
     const Source& source = *source_;
-    std::uint64_t at = position(frame, 1);
-    for (std::uint16_t& level : levels) {
-        level = static_cast<std::uint16_t>(source.level_at(draws_, at++));
+    const std::uint64_t first = position(frame, 1);
+    const Random draws = draws_;
+    std::size_t i = 0;
+    const auto fill_singly = [&](std::size_t end) {
+        for (; i < end; ++i) {
+            levels[i] = static_cast<std::uint16_t>(
+                source.level_in(cell_at(draws, first + i), fine_draws_, first + i));
+        }
+    };
+    fill_singly(std::min<std::size_t>(levels.size(), -first % cells_per_draw));
+
+    // Batches of a fixed size, which the compiler turns into vector instructions.
+    constexpr std::size_t batch = 64;
+    const auto count = static_cast<std::uint16_t>(source.gains.size());
+    for (; std::endian::native == std::endian::little && i + batch <= levels.size(); i += batch) {
+        std::array<std::uint64_t, batch / cells_per_draw> hashes;
+        std::uint64_t draw = (first + i) / cells_per_draw;
+#pragma GCC unroll 16
+        for (std::uint64_t& hash : hashes) {
+            hash = draws.bits_at(draw++);
+        }
+        const auto cell = std::bit_cast<std::array<std::uint16_t, batch>>(hashes);
+        std::uint16_t* const out = &levels[i];
+        std::uint16_t unsettled = 1;
+        if (source.equally_likely) {
+            unsettled = 0;
+#pragma GCC unroll 8
+            for (std::size_t k = 0; k < batch; ++k) {
+                out[k] = static_cast<std::uint16_t>(std::uint32_t{cell[k]} * count >> cell_bits);
+                unsettled |= static_cast<std::uint16_t>(straddles(cell[k], count));
+            }
+        }
+        for (std::size_t k = 0; unsettled != 0 && k < batch; ++k) {
+            out[k] =
+                static_cast<std::uint16_t>(source.level_in(cell[k], fine_draws_, first + i + k));
+        }
     }
+    fill_singly(levels.size());
 }
 
 double FadingSequence::phase_rad(std::int64_t frame, int slot) const noexcept {

@@ -17,17 +17,6 @@ constexpr double longest_us = 1e9;
 constexpr double notable_peak_limited_share = 0.02;
 constexpr double notable_lost_share = 0.05;
 
-/// The 97.5% point of Student's t. From 5 degrees on, its expansion about the normal is within
-/// 0.1%.
-double student_975(std::int64_t degrees) {
-    static constexpr std::array few{12.7062, 4.3027, 3.1824, 2.7764};
-    if (degrees <= 4) {
-        return few[degrees - 1];
-    }
-    const double x = 1.0 / static_cast<double>(degrees);
-    return 1.959964 + x * (2.372272 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
-}
-
 std::optional<double> total(const FrameRecord& frame, std::optional<double> SlotRecord::*field) {
     std::optional<double> sum;
     for (const SlotRecord& slot : frame.slots) {
@@ -145,6 +134,16 @@ void add_results(const RunSummary& summary, std::string& text) {
 }
 
 }  // namespace
+
+// From 5 degrees on, the expansion about the normal is within 0.1%.
+double student_975(std::int64_t degrees) noexcept {
+    static constexpr std::array few{12.7062, 4.3027, 3.1824, 2.7764};
+    if (degrees <= 4) {
+        return few[degrees - 1];
+    }
+    const double x = 1.0 / static_cast<double>(degrees);
+    return 1.959964 + x * (2.372272 + x * (2.822499 + x * (2.555850 + x * 1.589534)));
+}
 
 void FrameMean::add(std::optional<double> value) noexcept {
     if (value) {

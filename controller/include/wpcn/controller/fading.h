@@ -47,6 +47,7 @@ private:
     int slots_;
     Random draws_;
     Random extra_draws_;
+    Random fine_draws_;
     Random phases_;
 };
 

@@ -13,6 +13,9 @@
 
 namespace gr::wpcn {
 
+/// The 97.5% point of Student's t, for at least 1 degree of freedom.
+[[nodiscard]] double student_975(std::int64_t degrees) noexcept;
+
 /// The mean of a figure over the frames that know it.
 class FrameMean {
 public:
