@@ -41,7 +41,9 @@ struct PeriodicTransmitter {
     std::optional<Node> heard_by;  ///< left out: both
 };
 
+namespace emulator {
 struct Bench;
+}
 
 /// Two virtual USRPs and the air between them, as the config's `emulator` section describes them.
 /// The seed and the slots of a frame come from the config too. Many benches may exist at once.
@@ -70,7 +72,8 @@ public:
     void add_transmitter(const PeriodicTransmitter& transmitter);
 
 private:
-    std::shared_ptr<Bench> bench_;
+    std::shared_ptr<emulator::Bench> bench_;
+    std::string id_;
 };
 
 }  // namespace gr::wpcn
