@@ -14,6 +14,8 @@ namespace gr::wpcn {
 [[nodiscard]] std::shared_ptr<const Policy> make_offline(const Problem& problem);
 [[nodiscard]] std::shared_ptr<const Policy> make_uniform(const Problem& problem);
 [[nodiscard]] std::shared_ptr<const Policy> make_halving(const Problem& problem);
+[[nodiscard]] std::shared_ptr<const Policy> make_staircase(const Problem& problem);
+[[nodiscard]] std::shared_ptr<const Policy> make_deadline(const Problem& problem);
 
 [[nodiscard]] std::map<std::string, LearnerFactory> built_in_learners();
 

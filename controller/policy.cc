@@ -12,7 +12,9 @@ Registry<PolicyFactory>& policies() {
         new Registry<PolicyFactory>("policy.name", {{"online", make_online},
                                                     {"offline", make_offline},
                                                     {"uniform", make_uniform},
-                                                    {"halving", make_halving}});
+                                                    {"halving", make_halving},
+                                                    {"staircase", make_staircase},
+                                                    {"deadline", make_deadline}});
     return *registry;
 }
 
