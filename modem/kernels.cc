@@ -5,6 +5,7 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cstring>
 #include <stdexcept>
 
 namespace gr::wpcn::modem {
@@ -61,7 +62,7 @@ double energy(std::span<const Sample> samples) {
 // Neighbouring outputs share a vector, so no sum crosses lanes. One dot product for each output,
 // as VOLK and liquid-dsp offer, spends its time on those sums when filters are this short.
 WPCN_VECTORISED void filter(std::initializer_list<FilterBranch> branches, std::span<Sample> out) {
-    using Lanes = float __attribute__((vector_size(32), aligned(4), may_alias));
+    using Lanes = float __attribute__((vector_size(32)));
     static_assert(filter_block * sizeof(Sample) == 4 * sizeof(Lanes));
     for (std::size_t next = 0; next < out.size(); next += filter_block) {
         // The last block overlaps the one before.
@@ -69,14 +70,16 @@ WPCN_VECTORISED void filter(std::initializer_list<FilterBranch> branches, std::s
         Lanes sums[4] = {};
         for (const FilterBranch& branch : branches) {
             for (std::size_t t = 0; t < branch.taps.size(); ++t) {
-                const auto* in = reinterpret_cast<const Lanes*>(branch.in + k + t);
                 for (std::size_t i = 0; i < 4; ++i) {
-                    sums[i] += branch.taps[t] * in[i];
+                    Lanes in;
+                    std::memcpy(&in, branch.in + k + t + i * filter_block / 4, sizeof in);
+                    sums[i] += branch.taps[t] * in;
                 }
             }
         }
         for (std::size_t i = 0; i < 4; ++i) {
-            reinterpret_cast<Lanes*>(&out[k])[i] = sums[i];
+            std::memcpy(static_cast<void*>(&out[k + i * filter_block / 4]), &sums[i],
+                        sizeof(Lanes));
         }
     }
 }

@@ -17,10 +17,11 @@ struct Measured {
 };
 
 /// The output of bench-modem-thresholds. Measure again after any change to the waveform.
-constexpr std::array<Measured, 3> measured{{
-    {250, {1.0, 2.2, 4.0, 6.6, 9.8, 13.6, 16.4, 19.6}},
-    {1000, {1.0, 2.2, 4.2, 7.0, 10.2, 14.0, 16.8, 20.0}},
-    {100000, {3.0, 4.2, 6.2, 9.0, 12.2, 16.0, 18.8, 22.0}},
+constexpr std::array<Measured, 4> measured{{
+    {250, {0.15, 1.31, 3.57, 6.95, 8.81, 13.13, 15.82, 18.99}},
+    {1000, {0.15, 1.31, 3.57, 6.95, 8.81, 13.13, 15.82, 18.99}},
+    {10000, {0.93, 2.26, 4.26, 7.85, 9.42, 13.72, 16.40, 19.67}},
+    {100000, {1.9, 3.2, 5.2, 8.8, 10.3, 14.6, 17.3, 20.6}},
 }};
 static_assert(measured.front().body_samples == min_body_samples &&
               measured.back().body_samples == max_body_samples);
