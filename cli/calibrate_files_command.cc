@@ -1,0 +1,289 @@
+// `calibrate channel`, `harvester` and `cable`: the calibrations that read a file and no radio.
+
+#include "command.h"
+
+#include <wpcn/controller/error.h>
+#include <wpcn/controller/harvester.h>
+#include <wpcn/controller/limits.h>
+#include <wpcn/controller/units.h>
+#include <wpcn/experiment/channel_fit.h>
+#include <wpcn/experiment/file_figures.h>
+#include <wpcn/experiment/text.h>
+#include <wpcn/experiment/trace.h>
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace gr::wpcn {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+/// A passive cable's two directions differ by less, unless the measurement is at fault.
+constexpr double reciprocity_tolerance_db = 0.5;
+
+std::string dump(const Json& value) {
+    return value.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+Json or_null(std::optional<double> value) {
+    return value ? Json(*value) : Json();
+}
+
+TableOptions table_options(const Arguments& arguments) {
+    return {.where = arguments.all("--where"), .decimal = arguments.text("--decimal").value_or("")};
+}
+
+/// The config keys that read the file as these flags did. A JSON string is also a YAML one.
+std::string reading_keys(const Arguments& arguments) {
+    std::string lines;
+    for (const auto& [flag, key] : {std::pair{"--input-column", "input_column"},
+                                    {"--column", "column"},
+                                    {"--unit", "unit"},
+                                    {"--decimal", "decimal"}}) {
+        if (const auto value = arguments.text(flag)) {
+            lines += fmt::format("  {}: {}\n", key, dump(*value));
+        }
+    }
+    return arguments.has("--where")
+               ? lines + fmt::format("  where: {}\n", dump(arguments.all("--where")))
+               : lines;
+}
+
+std::string quoted_path(const std::string& file) {
+    return dump(std::filesystem::absolute(file).lexically_normal().string());
+}
+
+/// Saves the plot if one was asked for, and prints the result for a program or for a person.
+ExitStatus finish(const Arguments& arguments, Figure figure, const Json& result,
+                  const std::string& text) {
+    if (const auto plot = arguments.text("--plot")) {
+        figure.title = std::filesystem::path(*arguments.text("FILE")).filename().string();
+        save_figure(figure, *plot);
+    }
+    fmt::print("{}", arguments.has("--json") ? dump(result) + "\n" : text);
+    return exit_done;
+}
+
+ExitStatus calibrate_channel(const Arguments& arguments) {
+    const std::string file = *arguments.text("FILE");
+    const auto levels =
+        static_cast<int>(arguments.integer("--levels", 1, max_levels).value_or(default_fit_levels));
+    std::error_code error;
+    const bool is_run = std::filesystem::is_directory(file, error);
+    Trace trace;
+    if (!is_run) {
+        trace = read_trace(file, {.table = table_options(arguments),
+                                  .column = arguments.text("--column").value_or(""),
+                                  .unit = arguments.text("--unit").value_or("")});
+    } else if (reading_keys(arguments).empty()) {
+        trace.gains = read_run_gains(file);
+    } else {
+        throw InputError(
+            fmt::format("{0}: a run folder takes no --column, --where, --unit or --decimal; to use "
+                        "them, name {0}/slots.csv",
+                        file));
+    }
+    ChannelFit fit = fit_channel(trace.gains, levels);
+    const Figure figure = channel_figure(fit, trace.gains);
+    fit.mean_db += trace.mean_db;
+    for (const std::string& warning : fit.warnings) {
+        spdlog::warn("{}", warning);
+        trace.notes.push_back(warning);
+    }
+    std::string text =
+        fmt::format("# {} samples, mean {:.2f} dB, lag-1 correlation {:.2f}\n{}", fit.samples,
+                    fit.mean_db, fit.lag1_correlation, channel_config_lines(fit, is_run));
+    if (!is_run) {
+        text += fmt::format(
+            "\n# Or, to meet the fades in their order, one row a slot:\n# channel:\n#   model: "
+            "trace\n#   file: {}\n",
+            quoted_path(file));
+        const std::string keys = reading_keys(arguments);
+        for (std::size_t start = 0; start < keys.size(); start = keys.find('\n', start) + 1) {
+            text += "# " + keys.substr(start, keys.find('\n', start) + 1 - start);
+        }
+    }
+    return finish(arguments, figure,
+                  {{"samples", fit.samples},
+                   {"mean_db", fit.mean_db},
+                   {"gains", fit.levels.gains},
+                   {"probabilities", fit.levels.probabilities},
+                   {"lag1_correlation", fit.lag1_correlation},
+                   {"warnings", trace.notes}},
+                  text);
+}
+
+/// The efficiency as a run would read it, with a warning outside what was measured.
+double efficiency_at(MeasuredCurve& curve, double input_dbm) {
+    std::vector<HarvesterPoint> points;
+    for (std::size_t i = 0; i < curve.input_dbm.size(); ++i) {
+        points.push_back({.input_dbm = curve.input_dbm[i], .efficiency = curve.efficiency[i]});
+    }
+    const double low = curve.input_dbm.front();
+    const double high = curve.input_dbm.back();
+    if (input_dbm < low || input_dbm > high) {
+        curve.notes.push_back(fmt::format(
+            "{:g} dBm is outside the measured {:g} to {:g} dBm; {}", input_dbm, low, high,
+            input_dbm < low ? "below them nothing is harvested"
+                            : "above them the output stays at the last point's"));
+        spdlog::warn("{}", curve.notes.back());
+    }
+    // Rounding on the way through watts must not push the first point into the dead zone.
+    return input_dbm == low ? curve.efficiency.front()
+                            : Harvester(points, 0).efficiency(dbm_to_w(input_dbm));
+}
+
+ExitStatus calibrate_harvester(const Arguments& arguments) {
+    const std::string file = *arguments.text("FILE");
+    const auto at_dbm = arguments.number("--at-dbm");
+    MeasuredCurve curve =
+        read_harvester_curve(file, {.table = table_options(arguments),
+                                    .frequency_hz = arguments.number("--frequency-hz"),
+                                    .input_column = arguments.text("--input-column").value_or(""),
+                                    .column = arguments.text("--column").value_or(""),
+                                    .unit = arguments.text("--unit").value_or("")});
+    const auto peak = static_cast<std::size_t>(
+        std::max_element(curve.efficiency.begin(), curve.efficiency.end()) -
+        curve.efficiency.begin());
+    std::string text = fmt::format(
+        "# {} points from {:g} to {:g} dBm; the efficiency peaks at {:.4g}% at {:g} dBm\n",
+        curve.input_dbm.size(), curve.input_dbm.front(), curve.input_dbm.back(),
+        100 * curve.efficiency[peak], curve.input_dbm[peak]);
+    Json result;
+    if (at_dbm) {
+        const double efficiency = efficiency_at(curve, *at_dbm);
+        result["efficiency"] = efficiency;
+        text += fmt::format("# efficiency at {:g} dBm: {:.4g}%\n", *at_dbm, 100 * efficiency);
+    }
+    result.update({{"points", curve.input_dbm.size()},
+                   {"frequency_hz", or_null(curve.frequency_hz)},
+                   {"peak_efficiency", curve.efficiency[peak]},
+                   {"peak_input_dbm", curve.input_dbm[peak]},
+                   {"input_dbm", curve.input_dbm},
+                   {"efficiencies", curve.efficiency},
+                   {"warnings", curve.notes}});
+    text += fmt::format(
+        "harvester:\n  curve: {}\n{}{}  # input_offset_db: added to the received dBm before the "
+        "curve is read\n",
+        quoted_path(file),
+        curve.frequency_hz ? fmt::format("  frequency_hz: {:.9g}e6\n", *curve.frequency_hz / 1e6)
+                           : "",
+        reading_keys(arguments));
+    return finish(arguments, harvester_figure(curve), result, text);
+}
+
+ExitStatus calibrate_cable(const Arguments& arguments) {
+    TwoPort cable = read_touchstone(*arguments.text("FILE"));
+    const double frequency_hz = *arguments.number("--frequency-hz");
+    const double loss_db = cable.loss_db(frequency_hz);
+    const auto warn = [&](std::string warning) {
+        spdlog::warn("{}", cable.notes.emplace_back(std::move(warning)));
+    };
+    std::optional<double> reverse_loss_db;
+    if (std::find(cable.s12.begin(), cable.s12.end(), 0.0) == cable.s12.end()) {
+        reverse_loss_db = cable.reverse_loss_db(frequency_hz);
+    }
+    if (loss_db < 0) {
+        warn(
+            fmt::format("this is a gain of {:.2f} dB, which no cable has; is it an amplifier, or "
+                        "an uncalibrated measurement?",
+                        -loss_db));
+    }
+    if (std::abs(reverse_loss_db.value_or(loss_db) - loss_db) > reciprocity_tolerance_db) {
+        warn(fmt::format(
+            "the way back loses {:.2f} dB, but the policies take both directions as equal",
+            *reverse_loss_db));
+    }
+    return finish(arguments, cable_figure(cable, frequency_hz),
+                  {{"loss_db", loss_db},
+                   {"reverse_loss_db", or_null(reverse_loss_db)},
+                   {"frequency_hz", frequency_hz},
+                   {"warnings", cable.notes}},
+                  fmt::format("# loss from port 1 to port 2 at {0:g} MHz: {1:.2f} dB\nradio:\n  "
+                              "frequency_hz: {0:.9g}e6\n  expected_loss_db: {1:.2f}\n",
+                              frequency_hz / 1e6, loss_db));
+}
+
+Option file_argument(std::string help) {
+    return {.name = "FILE", .help = std::move(help), .required = true};
+}
+
+const Option where_option{
+    .name = "--where",
+    .value = "COLUMN=VALUE",
+    .help = "Read only the rows with this value, or with any for *; repeatable",
+    .repeatable = true};
+const Option decimal_option{.name = "--decimal",
+                            .value = "MARK",
+                            .help = "The decimal mark, if the file leaves it in doubt",
+                            .choices = {"point", "comma"}};
+const Option plot_option{
+    .name = "--plot", .value = "FILE", .help = "Save a plot: .svg, .pdf or .png"};
+
+const CommandRegistration channel_command({
+    .name = "calibrate channel",
+    .summary = "Find a channel's levels from a measured trace or a run folder",
+    .example = "wpcn calibrate channel rssi.csv --column rssi --where antenna=1 --plot channel.svg",
+    .options = {file_argument("A table with one row a slot, or a run folder"),
+                {.name = "--column",
+                 .value = "NAME|NUMBER",
+                 .help = "The column of gains or powers; numbers count from 1"},
+                where_option,
+                {.name = "--unit",
+                 .value = "UNIT",
+                 .help = "Of that column, if the file does not say; db covers dBm",
+                 .choices = {"db", "linear"}},
+                {.name = "--levels",
+                 .value = "N",
+                 .help = fmt::format("At most this many levels (default {})", default_fit_levels)},
+                decimal_option,
+                plot_option,
+                json_option()},
+    .action = calibrate_channel,
+});
+
+const CommandRegistration harvester_command({
+    .name = "calibrate harvester",
+    .summary = "Read a measured rectifier curve",
+    .example = "wpcn calibrate harvester rectifier.csv --frequency-hz 915e6 --at-dbm -3",
+    .options =
+        {file_argument("A table of input power against efficiency or DC output power"),
+         {.name = "--frequency-hz",
+          .value = "F",
+          .help = "Chooses among several frequencies in the file"},
+         {.name = "--at-dbm", .value = "X", .help = "Also give the efficiency at this input power"},
+         {.name = "--input-column", .value = "NAME|NUMBER", .help = "The column of RF input power"},
+         {.name = "--column",
+          .value = "NAME|NUMBER",
+          .help = "The column of efficiency or DC output power"},
+         where_option,
+         {.name = "--unit",
+          .value = "UNIT",
+          .help = "Of the efficiency, if the file does not say",
+          .choices = {"percent", "fraction"}},
+         decimal_option,
+         plot_option,
+         json_option()},
+    .action = calibrate_harvester,
+});
+
+const CommandRegistration cable_command({
+    .name = "calibrate cable",
+    .summary = "Read a cable's loss from a Touchstone file",
+    .example = "wpcn calibrate cable cable.s2p --frequency-hz 915e6",
+    .options = {file_argument("A two-port Touchstone file, version 1 or 2"),
+                {.name = "--frequency-hz",
+                 .value = "F",
+                 .help = "The frequency, in hertz",
+                 .required = true},
+                plot_option,
+                json_option()},
+    .action = calibrate_cable,
+});
+
+}  // namespace
+}  // namespace gr::wpcn

@@ -1,0 +1,34 @@
+#include "command.h"
+
+#include <wpcn/experiment/plot.h>
+#include <wpcn/experiment/report.h>
+
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+#include <nlohmann/json.hpp>
+
+namespace gr::wpcn {
+namespace {
+
+ExitStatus report(const Arguments& arguments) {
+    const std::string page = write_report(*arguments.text("RUN")).string();
+    if (!can_plot()) {
+        spdlog::warn("the report has no plots, because gnuplot is not on the PATH");
+    }
+    const nlohmann::json result{{"report", page}};
+    fmt::print("{}\n", arguments.has("--json")
+                           ? result.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)
+                           : page);
+    return exit_done;
+}
+
+const CommandRegistration registration({
+    .name = "report",
+    .summary = "Write a run's report.html again, also for a run that was cut off",
+    .example = "wpcn report runs/lab",
+    .options = {{.name = "RUN", .help = "A run folder", .required = true}, json_option()},
+    .action = report,
+});
+
+}  // namespace
+}  // namespace gr::wpcn

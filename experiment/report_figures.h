@@ -1,0 +1,35 @@
+#pragma once
+
+#include "report_data.h"
+
+#include <wpcn/experiment/plot.h>
+
+#include <string>
+#include <vector>
+
+namespace gr::wpcn {
+
+enum class ReportSection { bits, energy, channel, packets, faults };
+
+struct ReportFigure {
+    ReportSection section = ReportSection::bits;
+    Figure figure;
+    std::string caption;
+};
+
+/// One stage on the way from the bound to the decoded bits.
+struct BitStage {
+    std::string name;
+    std::string meaning;
+    FrameMean bits;
+};
+
+/// The stages that this run's record knows, in their order.
+[[nodiscard]] std::vector<BitStage> bit_stages(const RunTotals& totals);
+
+/// The figures for which the run has data. `assumed` is empty if the assumed channel is unknown.
+[[nodiscard]] std::vector<ReportFigure> report_figures(const RunTotals& totals,
+                                                       const ReportData& data,
+                                                       const GainHistogram& assumed);
+
+}  // namespace gr::wpcn
