@@ -92,6 +92,8 @@ int main(int argc, char** argv) {
         spdlog::set_default_logger(spdlog::stderr_color_mt("wpcn"));
         spdlog::set_pattern("%^%l%$: %v");
         return dispatch(argc, argv);
+    } catch (const Interrupted&) {
+        return exit_interrupted;
     } catch (const InputError& error) {
         std::cerr << "error: " << error.what() << '\n';
         return exit_bad_input;

@@ -69,6 +69,8 @@ void describe_radio(KeyTable& keys, RadioConfig& radio) {
                "tells this pair's messages from another's on the same band");
     keys.number("join_timeout_s", radio.join_timeout_s, {0.001, 86400},
                 "how long a node waits for the other");
+    keys.number("silence_timeout_s", radio.silence_timeout_s, {0.001, 86400},
+                "how long the other node may go unheard before the run fails");
     keys.flag("realtime_priority", radio.realtime_priority, "ask for real-time scheduling");
     keys.section("ap", radio.ap, describe_node, "the access point's radio");
     keys.section("wpd", radio.wpd, describe_wpd, "the wireless powered device's radio");

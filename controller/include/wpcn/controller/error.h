@@ -17,4 +17,10 @@ public:
     using std::runtime_error::runtime_error;
 };
 
+/// The user asked to stop before there was anything to keep. `wpcn` exits with status 130.
+class Interrupted : public std::runtime_error {
+public:
+    Interrupted() : std::runtime_error("interrupted") {}
+};
+
 }  // namespace gr::wpcn

@@ -15,6 +15,11 @@ inline constexpr std::array both_nodes{Node::ap, Node::wpd};
     return node == Node::ap ? "ap" : "wpd";
 }
 
+/// "AP" or "WPD", as in messages.
+[[nodiscard]] constexpr std::string_view node_title(Node node) noexcept {
+    return node == Node::ap ? "AP" : "WPD";
+}
+
 [[nodiscard]] constexpr Node other_node(Node node) noexcept {
     return node == Node::ap ? Node::wpd : Node::ap;
 }

@@ -38,6 +38,7 @@ struct RadioConfig {
     double noise_figure_db = 8.0;  ///< what the rate table assumes without a calibration
     int link_id = 1;
     double join_timeout_s = 30.0;
+    double silence_timeout_s = 5.0;
     bool realtime_priority = true;
     std::filesystem::path calibration;  ///< empty: uncalibrated
     std::optional<double> expected_loss_db;
