@@ -71,12 +71,11 @@ void describe_channel(KeyTable& keys, ChannelConfig& channel) {
                 "the kind of fading; air is the real channel")
         .starter();
     keys.number("path_loss_db", channel.path_loss_db, {-60, 200},
-                "multiplies the model's gains; left out, 0. For air, see radio.expected_loss_db")
+                "multiplies the model's gains; left out, 0")
         .starter()
         .only(modelled);
     keys.whole("levels", channel.levels, {1, max_levels},
-               "quantises rayleigh and rician themselves, which are otherwise continuous; for "
-               "trace and air, only the plan")
+               "quantises rayleigh or rician itself; for trace and air, only the plan")
         .example("30")
         .only(continuous);
     keys.choice("quantizer", channel.quantizer, {"mean", "floor"},

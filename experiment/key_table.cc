@@ -41,6 +41,9 @@ public:
     KeyOrigins take() { return std::move(origins_); }
 
     void read_map(const KeyTable& table, const YamlValue& map, const std::string& path) {
+        if (!map.flaw.empty()) {
+            refuse(map, path, map.flaw);
+        }
         if (map.kind == YamlKind::scalar || map.kind == YamlKind::list) {
             refuse(map, path,
                    fmt::format("expected keys with values, such as `{}: ...`, but found {}",

@@ -14,6 +14,9 @@ namespace {
 using Kind = YamlValue::Kind;
 
 [[noreturn]] void wrong_type(const YamlValue& value, std::string_view wanted) {
+    if (!value.flaw.empty()) {
+        throw ValueProblem(value.flaw);
+    }
     const std::string found = value.kind == Kind::map    ? "a map of keys"
                               : value.kind == Kind::list ? "a list"
                               : value.kind == Kind::scalar

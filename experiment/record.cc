@@ -29,15 +29,9 @@ std::optional<std::int64_t> sum(const std::vector<SlotRecord>& slots,
     return total;
 }
 
-std::optional<std::int64_t> confirmed_bits(const SlotRecord& ap, const SlotRecord& wpd) {
-    if (ap.bits_decoded == 0 || wpd.bits_sent == 0) {
-        return 0;
-    }
-    if (!ap.bits_decoded || !wpd.bits_sent) {
-        return std::nullopt;
-    }
+std::int64_t confirmed_bits(const SlotRecord& ap, const SlotRecord& wpd) {
     const bool same = wpd.payload_sent_crc && wpd.payload_sent_crc == ap.payload_decoded_crc;
-    return same ? std::min(*ap.bits_decoded, *wpd.bits_sent) : 0;
+    return same ? std::min(ap.bits_decoded.value_or(0), wpd.bits_sent.value_or(0)) : 0;
 }
 
 SlotRecord merge_slot(const SlotRecord& ap, const SlotRecord& wpd) {
@@ -67,7 +61,11 @@ std::optional<std::int64_t> FrameRecord::bits_sent() const noexcept {
 }
 
 std::optional<std::int64_t> FrameRecord::bits_decoded() const noexcept {
-    return sum(slots, &SlotRecord::bits_decoded);
+    const auto is_open = [](const SlotRecord& slot) {
+        return slot.bits_sent > 0 && !slot.bits_decoded;
+    };
+    return std::any_of(slots.begin(), slots.end(), is_open) ? std::nullopt
+                                                            : sum(slots, &SlotRecord::bits_decoded);
 }
 
 FaultSet FrameRecord::all_faults() const noexcept {
@@ -98,7 +96,12 @@ FrameRecord merge_frame(const FrameRecord& ap, const FrameRecord& wpd) {
         SlotRecord& slot = frame.slots[index];
         slot = merge_slot(index < ap.slots.size() ? ap.slots[index] : SlotRecord{}, slot);
         slot.slot = static_cast<int>(index) + 1;
-        all_known = all_known && slot.bits_decoded;
+        const bool ap_missed_it = index >= ap.slots.size() && slot.bits_sent > 0;
+        const bool wpd_missed_it = index >= wpd.slots.size() && ap.slots[index].bits_decoded > 0;
+        if (ap_missed_it || wpd_missed_it) {
+            slot.bits_decoded.reset();
+            all_known = false;
+        }
     }
 
     const std::int64_t arrived = frame.bits_decoded().value_or(0);

@@ -270,10 +270,12 @@ YamlValue typed_value(std::string_view text, const YamlSource& source) {
     YamlValue value;
     try {
         value = parse_yaml(text, source);
-    } catch (const InputError&) {
+    } catch (const InputError& error) {
+        const std::string_view message = error.what();
         value = {.kind = Kind::scalar,
                  .text = std::string(text),
-                 .source = std::make_shared<YamlSource>(source)};
+                 .source = std::make_shared<YamlSource>(source),
+                 .flaw = std::string(message.substr(message.find(' ') + 1))};
     }
     forget_lines(value);
     value.typed = trimmed(text);

@@ -34,6 +34,7 @@ struct YamlValue {
     int line = 0;  ///< from 1; 0 on the command line
     bool quoted = false;
     std::string typed;  ///< on the command line: the whole value as it was typed
+    std::string flaw;   ///< why `typed` is no YAML, which matters unless it is meant as text
 
     /// "lab.yaml:12" or "--set".
     [[nodiscard]] std::string origin() const;

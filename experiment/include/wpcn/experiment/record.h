@@ -110,7 +110,7 @@ struct FrameRecord {
     std::optional<bool> delivered;
     std::optional<double> utility;  ///< set by merge_frame()
 
-    /// Sums over the slots; empty if no slot knows.
+    /// Sums over the slots; empty if no slot knows, or the fate of a burst is unknown.
     [[nodiscard]] std::optional<std::int64_t> bits_sent() const noexcept;
     [[nodiscard]] std::optional<std::int64_t> bits_decoded() const noexcept;
     /// The frame's own faults and those of its slots.
@@ -125,8 +125,8 @@ struct FrameRecord {
 
 /// Both nodes' records of one frame as one. A slot's decoded bits count only where the two digests
 /// agree, and never for more than was sent. A packet is delivered only if all its bits count and
-/// the AP does not deny it. A slot that one node lacks stays unknown, and then so may the delivery.
-/// Throws std::invalid_argument if the frame numbers differ.
+/// the AP does not deny it. A burst in a slot that the other record lacks stays unknown, and so may
+/// the delivery. Throws std::invalid_argument if the frame numbers differ.
 [[nodiscard]] FrameRecord merge_frame(const FrameRecord& ap, const FrameRecord& wpd);
 
 }  // namespace gr::wpcn

@@ -1,0 +1,61 @@
+"""`wpcn policy`, `wpcn init`, and how a bad config reaches the user."""
+
+import resource
+
+import pytest
+
+PAPER = dict(frame={"slots": 10}, beacon={"power_dbm": 20}, harvester={"efficiency": 1},
+             channel={"levels": 20, "quantizer": "floor"}, rate={"model": "monomial"})
+
+
+def test_policy_gives_the_reference_tables(wpcn):
+    tables = wpcn.json("policy", wpcn.config(**PAPER))
+    assert tables["order"] == 3
+    assert tables["gains"][:2] == pytest.approx([0, 0.05129329438755058], rel=1e-9)
+    assert tables["probabilities"] == pytest.approx([0.05] * 20)
+    assert tables["q"][::5] == pytest.approx([4.054023362111106, 2.5376775701343735, 0], rel=1e-9)
+    assert tables["thresholds_j"][::3] == pytest.approx(
+        [0.0003515800248078369, 0.00022292208932655854, 9.778610342889718e-05, 0], rel=1e-9)
+
+
+def test_policy_leaves_sensing_energy_out_of_the_thresholds(wpcn):
+    plain = wpcn.json("policy", wpcn.config(**PAPER))
+    packets = [{"bits": 1000, "utility": 1, "energy_j": 1e-5}]
+    sensing = wpcn.json("policy", wpcn.config(**PAPER, sensing={"packets": packets}))
+    assert sensing["thresholds_j"] == plain["thresholds_j"]
+    assert sensing["policy_thresholds_j"] == pytest.approx(plain["thresholds_j"])
+
+
+def test_policy_shows_a_fixed_stop(wpcn):
+    tables = wpcn.json("policy", wpcn.config(**PAPER), "--set", "policy.stop_slot=4")
+    assert tables["policy_thresholds_j"] == [None] * 3 + [0] * 7
+
+
+def test_policy_suggests_a_beacon_power_for_a_link_out_of_range(wpcn):
+    done = wpcn("policy", wpcn.config(channel={"path_loss_db": 70}))
+    assert "beacon.power_dbm" in done.stderr
+
+
+def test_init_writes_a_working_config_and_never_overwrites(wpcn):
+    wpcn("init", "lab.yaml")
+    tables = wpcn.json("policy", "lab.yaml")
+    assert "suggested_beacon_dbm" not in tables
+    assert tables["silent_share"] + sum(s["share"] for s in tables["steps"]) == pytest.approx(1)
+    assert wpcn("init", "-").stdout == (wpcn.folder / "lab.yaml").read_text()
+    assert "already exists" in wpcn("init", "lab.yaml", status=2).stderr
+
+
+def test_a_bad_key_is_placed_and_prints_no_result(wpcn):
+    (wpcn.folder / "lab.yaml").write_text("seed: 1\nbeacon:\n  powr_dbm: 3\n")
+    done = wpcn("policy", "lab.yaml", status=2)
+    assert "lab.yaml:3: beacon.powr_dbm: unknown key; did you mean beacon.power_dbm?" in done.stderr
+    assert done.stdout == ""
+
+
+@pytest.mark.parametrize("text", ["[" * 1_000_000, "a: [" + "1," * 500_000 + "]", "- " * 500_000,
+                                  "".join(f"k{n}: 1\n" for n in range(90_000))],
+                         ids=["brackets", "long list", "dashes", "many keys"])
+def test_the_largest_files_are_refused_with_little_work(wpcn, text):
+    (wpcn.folder / "big.yaml").write_text(text)
+    wpcn("policy", "big.yaml", status=2,
+         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (20, 20)))
