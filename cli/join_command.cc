@@ -13,6 +13,7 @@ ExitStatus join(const Arguments& arguments) {
     const std::string out = arguments.text("--out").value();
     const RunSummary summary =
         join_runs(arguments.text("AP_RUN").value(), arguments.text("WPD_RUN").value(), out);
+    write_report(out);
     if (arguments.has("--json")) {
         fmt::print("{}\n", summary_json(summary).dump(2));
     } else {

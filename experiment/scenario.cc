@@ -266,6 +266,9 @@ std::optional<ChannelModel> true_channel(const Config& config) {
 
 Scenario make_scenario(const Config& config) {
     Scenario scenario{.config = config};
+    if (config.origins.empty()) {
+        scenario.warnings.push_back(config.source + " sets no key, so every value is a default");
+    }
     if (!config.radio.calibration.empty()) {
         scenario.calibration = read_for(config, "radio.calibration", [&] {
             Calibration calibration = load_calibration(config.radio.calibration);
