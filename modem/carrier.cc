@@ -93,7 +93,7 @@ double fit_frequency(std::span<const Sample> received, std::span<const Sample> s
 
     // A grid fine enough to land on the main lobe, then Newton's method.
     const double spacing = 2.0 / static_cast<double>(sent.size());
-    const auto reach = static_cast<int>(prior.range / spacing + 0.5);
+    const auto reach = static_cast<int>(std::lround(prior.range / spacing));
     double frequency = prior.mean;
     double best = -HUGE_VAL;
     // If the mean already explains nearly everything, it is on the main lobe.

@@ -58,8 +58,8 @@ struct UplinkReceiver::State {
     /// Follows the slip of the WPD's clock from the control burst through the loaded data. A
     /// pulse train's power peaks at its symbols' centres, which needs no decisions.
     modem::BurstTiming data_timing(double start, const ControlObservation& seen) {
-        const auto gap = static_cast<double>(layout.body.start - layout.control.start -
-                                             layout.control_samples / 2);
+        const double gap = static_cast<double>(layout.body.start - layout.control.start) -
+                           static_cast<double>(layout.control_samples) / 2;
         if (gap + static_cast<double>(layout.body_samples) < steady_samples) {
             return {start};
         }
