@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 
 #include "built_in.h"
@@ -29,10 +28,24 @@ public:
     }
 };
 
+/// Wilson's upper bound on the share of whole sendings that arrive. It widens for a packet that has
+/// had few of `all_trials`, so that early bad luck does not shut one out for good.
+double hoped_arrival(const Belief& belief, double all_trials) {
+    if (belief.refuted == 0) {
+        return 1;
+    }
+    constexpr double width = 0.5;
+    const double trials = belief.confirmed + belief.refuted;
+    const double z_squared = width * (1 + std::log(all_trials / trials));
+    const double spread = belief.confirmed * belief.refuted / trials + z_squared / 4;
+    return (belief.confirmed + z_squared / 2 + std::sqrt(z_squared * spread)) /
+           (trials + z_squared);
+}
+
 /// A packet arrives if the policy sends all of it, and the link then keeps the rate table's word.
 /// The first chance is learnt for every packet from every frame's gains. The second is learnt only
 /// by playing, so it alone is explored: it counts as 1 until an acknowledgement refutes it, and
-/// from then on as its estimate plus a standard error.
+/// from then on as the best that the acknowledgements leave plausible.
 class Hindsight final : public Learner {
 public:
     using Learner::Learner;
@@ -40,11 +53,13 @@ public:
     bool wants_hindsight() const override { return true; }
 
     int pick(Random& /*random*/) override {
-        return best_packet([](const Belief& belief) {
-            const double trials = belief.confirmed + belief.refuted + 1;
-            const double kept = (belief.confirmed + 1) / trials;
-            const double hoped = std::min(1.0, kept + std::sqrt(kept * (1 - kept) / trials));
-            return belief.mean() * hoped / kept;
+        double all_trials = 1;
+        for (const Belief& belief : beliefs()) {
+            all_trials += belief.confirmed + belief.refuted;
+        }
+        return best_packet([&](const Belief& belief) {
+            const Belief sending{.successes = belief.successes, .failures = belief.failures};
+            return sending.mean() * hoped_arrival(belief, all_trials);
         });
     }
 

@@ -30,8 +30,9 @@ std::vector<double> stop_budgets_j(const Problem& problem, std::span<const doubl
     std::vector<double> budgets_j(gains.size(), -1.0);
     double battery_j = 0;
     for (int slot = 1; slot <= problem.slots; ++slot) {
-        if (slot >= problem.fixed_stop_slot.value_or(2) && battery_j >= sensing_j) {
-            budgets_j[slot - 1] = battery_j - sensing_j;
+        if (slot >= problem.fixed_stop_slot.value_or(2) &&
+            battery_j * (1 + RateModel::tolerance) >= sensing_j) {
+            budgets_j[slot - 1] = std::max(battery_j - sensing_j, 0.0);
             if (problem.fixed_stop_slot) {
                 break;
             }

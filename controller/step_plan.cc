@@ -20,6 +20,63 @@ bool affords(double budget_j, double cost_j) {
     return cost_j <= budget_j * (1 + ValueCurve::rounding) && std::isfinite(cost_j);
 }
 
+// Most of a delivery table lies past one of these two, and needs no work.
+constexpr float hopeless = 1e-9F;
+constexpr float sure = 1 - 2e-7F;
+
+template <int lanes>
+using Row = std::array<float, lanes>;
+
+/// What sending one step is worth in some columns, for each node of battery that it may leave.
+template <int lanes>
+struct Outlook {
+    std::vector<Row<lanes>> rows;
+    double hope_j = 0;  ///< Leaving less than this is worth nothing in any of them.
+
+    void find_hope(const Grid& grid) {
+        const auto hopeful = std::find_if(rows.begin(), rows.end(),
+                                          [](const auto& row) { return row != Row<lanes>{}; });
+        hope_j = hopeful == rows.end()
+                     ? HUGE_VAL
+                     : grid.node(std::max(static_cast<int>(hopeful - rows.begin()) - 1, 0));
+    }
+};
+
+/// The mean over levels of the best step's worth, for the battery at `node`.
+template <int lanes>
+Row<lanes> mean_of_best(const std::vector<Outlook<lanes>>& outlooks,
+                        const std::vector<std::vector<double>>& costs_j,
+                        const std::vector<double>& probabilities, const Grid& grid, int node) {
+    const double battery_j = grid.node(node);
+    const Row<lanes> silent = outlooks[0].rows[node];
+    // Summing what is gained over silence keeps a flat stretch exactly flat.
+    Row<lanes> gained{};
+    for (std::size_t n = 0; n < costs_j.size(); ++n) {
+        Row<lanes> best = silent;
+        for (std::size_t k = 1; k < costs_j[n].size() && costs_j[n][k] <= battery_j; ++k) {
+            const double left_j = battery_j - costs_j[n][k];
+            if (left_j < outlooks[k].hope_j) {
+                continue;
+            }
+            const Grid::Place left = grid.place(left_j);
+            const Row<lanes>& below = outlooks[k].rows[left.node];
+            const Row<lanes>& above = outlooks[k].rows[left.node + 1];
+            for (int lane = 0; lane < lanes; ++lane) {
+                const float sent = below[lane] + left.share * (above[lane] - below[lane]);
+                best[lane] = sent > best[lane] ? sent : best[lane];
+            }
+        }
+        const auto probability = static_cast<float>(probabilities[n]);
+        for (int lane = 0; lane < lanes; ++lane) {
+            gained[lane] += probability * (best[lane] - silent[lane]);
+        }
+    }
+    for (int lane = 0; lane < lanes; ++lane) {
+        gained[lane] += silent[lane];
+    }
+    return gained;
+}
+
 }  // namespace
 
 StepPlan::StepPlan(const Problem& problem, Goal goal) : problem_(problem), goal_(goal) {
@@ -189,60 +246,49 @@ bool StepPlan::plan_exactly(int slot, CurveMaker& maker) {
 
 template <int lanes>
 void StepPlan::plan_on_grid(int slot) {
-    using Row = std::array<float, lanes>;
     const auto columns = static_cast<int>(owed_bits_.size());
     const auto steps = static_cast<int>(problem_.rate.steps().size());
-    std::vector<double> nodes_j(grid_.size());
-    for (int node = 0; node < grid_.size(); ++node) {
-        nodes_j[node] = grid_.node(node);
+    std::vector<std::vector<float>> later;
+    for (int column = 0; column < columns; ++column) {
+        later.push_back(curves_[index(slot + 1, column)].samples_on(grid_));
     }
-    // after[step][node][lane]: what sending `step` is worth if it leaves that node's battery.
-    std::vector<std::vector<Row>> after(steps + 1, std::vector<Row>(grid_.size()));
-    std::vector<Row> means(grid_.size());
+    const std::vector<float> nothing(grid_.size(), 0.0F);
+    std::vector<Outlook<lanes>> outlooks(steps + 1);
 
     for (int first = 0; first < columns; first += lanes) {
         const int used = std::min(lanes, columns - first);
         for (int step = 0; step <= steps; ++step) {
-            for (int lane = 0; lane < used; ++lane) {
-                const Target next = target(owed_bits_[first + lane], step);
-                for (int node = 0; node < grid_.size(); ++node) {
-                    after[step][node][lane] =
-                        static_cast<float>(value(slot + 1, next, nodes_j[node]));
-                }
-            }
-        }
-        for (int node = 0; node < grid_.size(); ++node) {
-            // Summing the gains over silence keeps a flat stretch exactly flat.
-            const Row& silent = after[0][node];
-            Row gained{};
-            for (std::size_t n = 0; n < costs_j_.size(); ++n) {
-                const std::vector<double>& costs_j = costs_j_[n];
-                Row best = silent;
-                for (std::size_t k = 1; k < costs_j.size() && costs_j[k] <= nodes_j[node]; ++k) {
-                    const Grid::Place left = grid_.place(nodes_j[node] - costs_j[k]);
-                    const Row& below = after[k][left.node];
-                    const Row& above = after[k][left.node + 1];
-                    for (int lane = 0; lane < lanes; ++lane) {
-                        const float sent = below[lane] + left.share * (above[lane] - below[lane]);
-                        best[lane] = sent > best[lane] ? sent : best[lane];
-                    }
-                }
-                const auto probability = static_cast<float>(problem_.channel.probabilities[n]);
-                for (int lane = 0; lane < lanes; ++lane) {
-                    gained[lane] += probability * (best[lane] - silent[lane]);
-                }
-            }
+            Outlook<lanes>& outlook = outlooks[step];
+            outlook.rows.resize(grid_.size());
             for (int lane = 0; lane < lanes; ++lane) {
-                // Far tails become 0, rather than subnormal numbers, which are slow.
-                const float mean = silent[lane] + gained[lane];
-                means[node][lane] = mean > 1e-20F ? mean : 0;
+                // Spare lanes repeat the last column.
+                const Target next = target(owed_bits_[first + std::min(lane, used - 1)], step);
+                const auto& own = next.column == Target::none ? nothing : later[next.column];
+                const auto& below = next.share_below > 0 ? later[next.column - 1] : own;
+                const auto share = static_cast<float>(next.share_below);
+                const auto reward = static_cast<float>(next.reward);
+                for (int node = 0; node < grid_.size(); ++node) {
+                    outlook.rows[node][lane] =
+                        reward + own[node] + share * (below[node] - own[node]);
+                }
+            }
+            outlook.find_hope(grid_);
+        }
+        std::vector<std::vector<float>> samples(used, nothing);
+        for (int node = 0; node < grid_.size(); ++node) {
+            const Row<lanes>& silent = outlooks[0].rows[node];
+            const bool certain =
+                goal_ == Goal::delivery && *std::min_element(silent.begin(), silent.end()) >= sure;
+            const Row<lanes> means =
+                certain ? silent
+                        : mean_of_best<lanes>(outlooks, costs_j_, problem_.channel.probabilities,
+                                              grid_, node);
+            for (int lane = 0; lane < used; ++lane) {
+                samples[lane][node] = means[lane] > hopeless ? means[lane] : 0;
             }
         }
         for (int lane = 0; lane < used; ++lane) {
-            std::vector<float> samples(means.size());
-            std::transform(means.begin(), means.end(), samples.begin(),
-                           [&](const Row& row) { return row[lane]; });
-            curves_[index(slot, first + lane)] = ValueCurve(grid_, std::move(samples));
+            curves_[index(slot, first + lane)] = ValueCurve(grid_, std::move(samples[lane]));
         }
     }
 }

@@ -62,6 +62,10 @@ ValueCurve::ValueCurve(std::vector<double> edges, std::vector<double> levels)
 ValueCurve::ValueCurve(const Grid& grid, std::vector<float> samples)
     : grid_(grid), samples_(std::move(samples)) {}
 
+std::vector<float> ValueCurve::samples_on(const Grid& grid) const {
+    return is_exact() ? sample(grid, [&](double x) { return at(x); }).samples_ : samples_;
+}
+
 std::vector<double> ValueCurve::knots() const {
     std::vector<double> knots = edges_;
     for (int i = 0; i < std::ssize(samples_); ++i) {

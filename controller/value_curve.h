@@ -81,6 +81,8 @@ public:
     /// Both empty unless it is exact.
     [[nodiscard]] const std::vector<double>& edges() const noexcept { return edges_; }
     [[nodiscard]] const std::vector<double>& levels() const noexcept { return levels_; }
+    /// Its values at the nodes of `grid`, which is its own if it is sampled.
+    [[nodiscard]] std::vector<float> samples_on(const Grid& grid) const;
     /// Where it jumps or bends.
     [[nodiscard]] std::vector<double> knots() const;
     [[nodiscard]] std::size_t bytes() const noexcept;
