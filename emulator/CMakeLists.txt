@@ -10,9 +10,9 @@ set_source_files_properties(kernels.cc PROPERTIES
     COMPILE_OPTIONS "-O3;-ffp-contract=off;-fno-trapping-math")
 
 # UHD tries to load every file in a module folder, so this one holds nothing else.
-add_library(wpcn-virtual-usrp MODULE module/register.cc)
-target_link_libraries(wpcn-virtual-usrp PRIVATE wpcn::emulator)
-set_target_properties(wpcn-virtual-usrp PROPERTIES
+add_library(wpcn-uhd-module MODULE module/register.cc)
+target_link_libraries(wpcn-uhd-module PRIVATE wpcn::emulator)
+set_target_properties(wpcn-uhd-module PROPERTIES OUTPUT_NAME wpcn-virtual-usrp
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/uhd/modules
     INSTALL_RPATH "$ORIGIN/../..")
-install(TARGETS wpcn-virtual-usrp LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
+install(TARGETS wpcn-uhd-module LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/uhd/modules)

@@ -35,6 +35,8 @@ struct Transmission {
     std::span<const Sample> samples;
     std::optional<DeviceTime> time;
     bool ends_burst = false;
+    /// What the caller said, which promises count; UHD may have lost the flag on the way.
+    bool completes_burst = false;
     bool error_drops_burst = false;
     std::int64_t packet_samples = 1;
 };

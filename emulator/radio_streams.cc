@@ -24,6 +24,9 @@ void Radio::promise(const Promise& promise) {
     if (!air_.lockstep()) {
         return;
     }
+    if (promise.silent_until == Promise::for_ever && promise.after_bursts <= bursts_) {
+        pledges_.clear();  // A node that breaks off may never hand over the bursts they wait for.
+    }
     if (pledges_.size() >= max_pledges) {
         throw RunError(fmt::format("{} promises wait for bursts that the radio was never handed",
                                    max_pledges));
@@ -245,7 +248,7 @@ std::size_t Radio::send(const Transmission& transmission, double timeout_s) {
             }
             packet_fill_ = packet.ends_burst ? 0 : fill + count;
             packet_next_s_ = packet.time_s.value_or(never) + static_cast<double>(count) * period_s;
-            bursts_ += packet.ends_burst ? 1 : 0;
+            bursts_ += transmission.completes_burst && sent == total ? 1 : 0;
         }
         if (!has_room || sent == total) {
             publish(lock);

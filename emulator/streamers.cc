@@ -152,6 +152,7 @@ public:
         Transmission transmission{
             .samples = count == 0 ? std::span(&zero, 1) : as_samples(buffers[0], count),
             .ends_burst = metadata.end_of_burst,
+            .completes_burst = metadata.end_of_burst,
             .error_drops_burst = error_drops_burst_,
             .packet_samples = packet_samples_};
         if (metadata.has_time_spec) {

@@ -16,7 +16,8 @@ constexpr std::size_t max_reports = 100'000;
 void TxControl::accept(const TxPacket& packet, const Arrival& arrival) {
     error_drops_burst_ = packet.error_drops_burst;
     advance(arrival.earliest_s);
-    if (!packet.continues_packet) {
+    // An underflow ends a packet, whatever comes next.
+    if (!packet.continues_packet || state_ == State::idle || state_ == State::starved) {
         judge(packet, arrival);
     }
     if (state_ == State::sending) {

@@ -107,6 +107,9 @@ void check_steps(const Config& config) {
 }
 
 void check_config(const Config& config) {
+    if (!is_air_name(config.emulator.air)) {
+        throw config.error("emulator.air", air_name_rule);
+    }
     check_channel(config, config.channel, "channel");
     if (const auto& assume = config.policy.assume) {
         if (assume->model == ChannelConfig::Model::air) {
