@@ -59,6 +59,8 @@ struct SimulationResult {
     std::vector<double> regret;                  ///< The mean of each period.
     std::optional<Estimate> total_regret;
 
+    std::vector<std::string> warnings;  ///< For the caller to show.
+
     bool operator==(const SimulationResult&) const = default;
 };
 

@@ -7,8 +7,8 @@
 namespace gr::wpcn {
 
 /// Slot-level Monte Carlo of `config`: exact gains, and a link that delivers whatever is sent. The
-/// first repetition meets the very fades of a loopback run with the same seed. Throws InputError,
-/// also for `channel.model: air`, which has no gains to simulate.
+/// first repetition meets the very fades of a loopback run with the same seed. For
+/// `channel.model: air` it plays on `policy.assume`, which must then be given. Throws InputError.
 [[nodiscard]] SimulationResult simulate(const Config& config,
                                         const SimulationOptions& options = {});
 

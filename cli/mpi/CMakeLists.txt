@@ -1,0 +1,15 @@
+# Optional: lets `wpcn sweep` share its points among the ranks of mpirun or srun.
+option(WPCN_MPI "Build sweeps over Open MPI, if it is installed" ON)
+if(WPCN_MPI)
+    find_package(MPI QUIET COMPONENTS C)
+endif()
+if(NOT WPCN_MPI OR NOT MPI_C_FOUND)
+    message(STATUS "No MPI: sweeps will run in one process")
+    return()
+endif()
+
+add_library(wpcn-mpi MODULE ranks_module.cc)
+target_link_libraries(wpcn-mpi PRIVATE MPI::MPI_C)
+target_compile_definitions(wpcn-mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+add_dependencies(wpcn wpcn-mpi)
+install(TARGETS wpcn-mpi DESTINATION ${CMAKE_INSTALL_LIBDIR})
