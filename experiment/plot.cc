@@ -84,7 +84,7 @@ public:
             "set border 3 lc rgb '#555555'\nset tics nomirror out scale 0.6,0.3\n"
             "set grid back lt 1 lw 0.5 lc rgb '#dddddd'\nset errorbars 0.7\n"
             "unset pointintervalbox\nset xlabel offset 0,0.6\nset xtics offset 0,0.3\n"
-            "set key below center horizontal Left reverse samplen 2 width 1 height 0.3\n";
+            "set key below center horizontal Left reverse samplen 2 width 1 height 0.8\n";
         if (!figure_.title.empty()) {
             script += fmt::format("set title {}\n", literal(figure_.title, format_));
         }

@@ -411,6 +411,10 @@ TableLayout find_layout(std::string_view text, const std::string& source,
                  .line = static_cast<std::uint32_t>(line->number)});
         }
     }
+    if (shape.width == 1 && layout.has_header && has_digit(layout.columns[0].name)) {
+        layout.notes.push_back(fmt::format("{}: took '{}' as the header, not as a value", source,
+                                           layout.columns[0].name));
+    }
     titles.report(source, "above the table", layout.notes);
     misfits.report(source, "without numbers in the table's columns", layout.notes);
     return layout;

@@ -108,22 +108,26 @@ bool is_one_column(const SeparatorClues& clues, const std::string& source,
             header = &line;
         }
     }
-    const bool two_names = header != nullptr && split_cells(header->text, ',').size() == 2;
-    if (two_names && !header->comment) {
-        return proven && !parse_unit(split_cells(header->text, ',')[1]).empty() &&
-               !std::is_sorted(before_comma.begin(), before_comma.end());
+    const bool headed = header != nullptr && !header->comment;
+    const Cells names = header == nullptr ? Cells() : split_cells(header->text, ',');
+    // A first column would most likely count rows or time.
+    const bool counts = !before_comma.empty() && before_comma.front() >= 0 &&
+                        before_comma.front() < before_comma.back() &&
+                        std::is_sorted(before_comma.begin(), before_comma.end());
+    // "Power, dBm" is one name or two.
+    const bool name_and_unit =
+        names.size() == 2 && header->text.find(", ") != npos && !parse_unit(names[1]).empty();
+    if (names.size() == 2 && (headed || (counts && !proven)) && (counts || !name_and_unit)) {
+        return false;
     }
-    if (proven || (header != nullptr && !header->comment &&
-                   !std::is_sorted(before_comma.begin(), before_comma.end()))) {
+    if (proven ||
+        (headed && names.size() == 1 && (!counts || !column_named(names[0]).unit.empty()))) {
         return true;
     }
     const Line& example = clues.probe.front();
     const std::string where =
         fmt::format("{}:{}: '{}'", source, example.number, printable(example.text, 40));
-    if (std::is_sorted(before_comma.begin(), before_comma.end())) {
-        if (two_names) {
-            return false;
-        }
+    if (counts || name_and_unit) {
         throw InputError(fmt::format(
             "{} is either two columns or one number with a decimal comma; set {} to point (two "
             "columns) or comma (one)",

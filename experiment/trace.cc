@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <utility>
 
 namespace gr::wpcn {
 namespace {
@@ -30,15 +31,17 @@ bool is_linear(std::string_view unit) {
 
 /// Whether a column's numbers rise from the first row to the last, as a clock's do.
 bool counts_up(const Table& table, std::size_t column) {
-    double last = -HUGE_VAL;
+    double last = 0;
+    std::size_t rises = 0;
     for (std::size_t row = 0; row < table.rows(); ++row) {
-        const auto number = table.quantity(row, column);
-        if (!number || number->value < std::max(last, 0.0)) {
-            return false;
+        if (const auto number = table.quantity(row, column); number && number->value != HUGE_VAL) {
+            if (number->value < last) {
+                return false;
+            }
+            rises += number->value > std::exchange(last, number->value) ? 1 : 0;
         }
-        last = number->value;
     }
-    return table.rows() > 2 && last > table.quantity(0, column)->value;
+    return rises >= 2;
 }
 
 std::size_t choose_column(const Table& table, const TraceOptions& options, Notes& notes) {
@@ -141,7 +144,8 @@ void sort_by_time(const Table& table, std::size_t level_column, Indices& rows, N
     for (const std::size_t row : rows) {
         const auto number = columns[clock].numeric ? table.quantity(row, clock) : std::nullopt;
         std::string text = number ? "" : table.cell(row, clock);
-        if (!number && (text.size() < 10 || text[4] != '-' || text[7] != '-')) {
+        if (number ? std::isinf(number->value)
+                   : text.size() < 10 || text[4] != '-' || text[7] != '-') {
             return;
         }
         times[row] = {number ? number->value : 0, std::move(text)};
