@@ -24,10 +24,8 @@ a{color:#0063a0}
 figure{margin:0}
 figure svg{display:block;width:100%;height:auto}
 .table{overflow-x:auto;margin:.8rem 0}
-table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums}
+table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;overflow-wrap:normal}
 th,td{text-align:left;vertical-align:top;padding:.25rem 1rem .25rem 0;border-bottom:1px solid #e4e8ec}
-th,td:first-child{overflow-wrap:normal}
-td{min-width:3.5rem}
 summary{cursor:pointer;margin:.4rem 0}
 pre{background:#f2f5f8;border-radius:6px;padding:.8rem;overflow-x:auto;font-size:.85rem}
 )";

@@ -82,8 +82,8 @@ public:
         std::string script =
             "reset\nset encoding utf8\n" + terminal() +
             "set border 3 lc rgb '#555555'\nset tics nomirror out scale 0.6,0.3\n"
-            "set grid back lt 1 lw 0.5 lc rgb '#dddddd'\nset errorbars 0.7\n"
-            "unset pointintervalbox\nset xlabel offset 0,0.6\nset xtics offset 0,0.3\n"
+            "set grid back lt 1 lw 0.5 lc rgb '#dddddd'\n"
+            "set xlabel offset 0,0.6\nset xtics offset 0,0.3\n"
             "set key below center horizontal Left reverse samplen 2 width 1 height 0.8\n";
         if (!figure_.title.empty()) {
             script += fmt::format("set title {}\n", literal(figure_.title, format_));
@@ -215,8 +215,8 @@ private:
             }
             if (const double error = series.y_error.empty() ? 0 : series.y_error[i];
                 error > 0 && std::isfinite(error)) {
-                errors += fmt::format("{} {} {} {}\n", x + shift, y,
-                                      fits(y - error, figure_.y) ? y - error : y, y + error);
+                const double low = fits(y - error, figure_.y) ? y - error : y;
+                errors += fmt::format("{} {} 0 {}\n", x + shift, low, y + error - low);
             }
         }
         if (points.empty()) {
@@ -238,8 +238,11 @@ private:
             series.label.empty() ? "notitle" : "title " + literal(series.label, format_)));
         data_ += points + "e\n";
         if (!errors.empty()) {
-            plots_.push_back(fmt::format("'-' with yerrorbars pt -1 lw 1.2 lc rgb '{}' notitle",
-                                         bars ? "#222222" : palette[colour]));
+            // gnuplot's own error bars blank out a disc that hides the point.
+            plots_.push_back(
+                fmt::format("'-' with vectors heads size screen 0.006,90 fixed nofilled lw 1.2 lc "
+                            "rgb '{}' notitle",
+                            bars ? "#222222" : palette[colour]));
             data_ += errors + "e\n";
         }
     }

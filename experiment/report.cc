@@ -33,7 +33,7 @@ std::string rounded(std::optional<double> value) {
 }
 
 std::string interval(const FrameMean& mean, double scale = 1) {
-    if (!mean.ci95()) {
+    if (mean.ci95().value_or(0) == 0) {
         return "";
     }
     const double half_width = *mean.ci95() * scale;
@@ -41,9 +41,21 @@ std::string interval(const FrameMean& mean, double scale = 1) {
                             : fmt::format("\u00B1 {:.2g}", half_width);
 }
 
-std::string with_interval(const FrameMean& mean, double scale = 1) {
-    return mean.mean() ? rounded(*mean.mean() * scale) + " " + interval(mean, scale)
-                       : std::string(unknown);
+/// Wilson's 95% interval for a share, in percent. Unlike the mean's, it stays honest when every
+/// frame came out alike.
+std::string share_interval(const FrameMean& share) {
+    const auto count = static_cast<double>(share.count());
+    const double p = share.mean().value_or(0);
+    const double pull = 1.96 * 1.96 / count;
+    const double half_width = std::sqrt(pull * (p * (1 - p) + pull / 4));
+    const auto end = [&](double offset) {
+        return std::clamp(100 * (p + pull / 2 + offset) / (1 + pull), 0.0, 100.0);
+    };
+    return fmt::format("{:.1f} to {:.1f}", end(-half_width), end(half_width));
+}
+
+std::string with_interval(const FrameMean& mean) {
+    return rounded(mean.mean()) + " " + interval(mean);
 }
 
 /// The gains that the policy planned for; empty if the config does not tell.
@@ -157,7 +169,7 @@ private:
                     {std::move(label), rounded(*mean.mean() * scale), interval(mean, scale)});
             }
         };
-        add("Bits decoded per frame", totals_.bits);
+        add("Bits per frame", totals_.bits);
         if (totals_.bits.count() == 0) {
             add("Bits sent per frame", totals_.bits_sent);
         }
@@ -169,14 +181,16 @@ private:
         add("Stop slot", totals_.stop_slot);
         if (!data_.packets.empty()) {
             add("Utility per frame", totals_.utility);
-            add("Packets delivered, %", totals_.delivered, 100);
+            if (const auto share = totals_.delivered.mean()) {
+                numbers.push_back(
+                    {"Delivered, %", rounded(100 * *share), share_interval(totals_.delivered)});
+            }
         }
         numbers.push_back({"Frames with a fault", std::to_string(totals_.faulty_frames),
                            fmt::format("of {}", totals_.frames)});
         page_.numbers(numbers);
         page_.paragraph(
-            "\u00B1 is the half-width of a 95% interval for the mean. It takes frames as "
-            "independent, so it is "
+            "\u00B1 and ranges give 95% intervals. They take frames as independent, so they are "
             "too narrow on a channel that changes slowly.");
     }
 
@@ -188,14 +202,16 @@ private:
         page_.heading("Where the bits went");
         const double bound = totals_.offline_bits.mean().value_or(0);
         Rows rows;
+        std::string meanings;
         for (const BitStage& stage : stages) {
             rows.push_back(
                 {stage.name, with_interval(stage.bits),
                  bound > 0 ? fmt::format("{:.1f}%", 100 * stage.bits.mean().value_or(0) / bound)
-                           : std::string(unknown),
-                 stage.meaning});
+                           : std::string(unknown)});
+            meanings += fmt::format("{}: {}. ", stage.name, stage.meaning);
         }
-        page_.table({"Stage", "Bits per frame", "Of the bound", "Meaning"}, rows);
+        page_.table({"Stage", "Bits per frame", "Of the bound"}, rows);
+        page_.paragraph(meanings);
         add_figures(ReportSection::bits);
     }
 
@@ -206,8 +222,12 @@ private:
         page_.heading("Packets");
         Rows rows;
         for (const auto& [packet, outcome] : data_.packets) {
+            const auto share = outcome.delivered.mean();
+            const std::string delivered =
+                share ? fmt::format("{:.1f} ({})", 100 * *share, share_interval(outcome.delivered))
+                      : std::string(unknown);
             rows.push_back({std::to_string(packet), rounded(outcome.bits), rounded(outcome.utility),
-                            std::to_string(outcome.chosen), with_interval(outcome.delivered, 100),
+                            std::to_string(outcome.chosen), delivered,
                             with_interval(outcome.earned)});
         }
         page_.table(

@@ -24,7 +24,8 @@ TEST(FormatVersion1, TheTablesAndSummaryOpen) {
 }
 
 TEST(FormatVersion1, TheConfigCalibrationAndStateOpen) {
-    const Scenario scenario = make_scenario(RunReader(run_folder).config({"start_from=" + run_folder.string()}));
+    const Scenario scenario =
+        make_scenario(RunReader(run_folder).config({"start_from=" + run_folder.string()}));
     const Calibration& calibration = scenario.calibration;
     EXPECT_EQ(calibration.latency.value().delay_samples, 47.25);
     EXPECT_EQ(calibration.ap_power.value().by_gain.size(), 2U);

@@ -68,6 +68,7 @@ TEST_F(Report, ShowsEveryPartAndTheNameAsText) {
     // 100 bits in three frames of four: a mean of 75, with a deviation of 43.4.
     EXPECT_THAT(html, HasSubstr("<td>decoded</td><td>75 \u00B1 4.3</td><td>37.5%</td>"));
     EXPECT_THAT(html, HasSubstr("<dt>kbit/s of air time</dt><dd>7.5<"));
+    EXPECT_THAT(html, HasSubstr("<td>75.0 (70.5 to 79.0)</td>"));
     EXPECT_THAT(html, HasSubstr("<td>late</td><td>0</td><td>100</td>"));
     for (const char* label :
          {"offline bound", "threshold", "stop slot", "assumed", "true gain (dB)", "packet 1",
