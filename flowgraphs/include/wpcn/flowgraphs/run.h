@@ -41,8 +41,8 @@ struct RunResult {
 /// Plays the config's frames on its radios, real or virtual, and writes a run folder.
 ///
 /// Throws InputError for a config that cannot be run, and RunError for radios that cannot be set
-/// up; no folder is made then. A failure after that is reported in the result, with the record kept.
-/// The transmitters are silent when it returns or throws.
+/// up; no folder is made then. A failure after that is reported in the result, with the record
+/// kept. The transmitters are silent when it returns or throws.
 [[nodiscard]] RunResult run_experiment(const Config& config, const RunOptions& options = {});
 
 }  // namespace gr::wpcn

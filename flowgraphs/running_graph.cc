@@ -1,0 +1,29 @@
+#include "running_graph.h"
+
+#include <chrono>
+#include <thread>
+
+#include "start_graph.h"
+
+namespace gr::wpcn {
+
+RunningGraph::RunningGraph(Testbed& testbed)
+    : testbed_(testbed), graph_(gr::make_top_block("wpcn")) {
+    testbed.connect(*graph_);
+    real_time_ = start_graph(
+        *graph_, testbed.scenario().config.radio.realtime_priority && !testbed.radios().lockstep());
+}
+
+RunningGraph::~RunningGraph() {
+    testbed_.stop();
+    graph_->stop();
+    graph_->wait();
+}
+
+void RunningGraph::run_while(const std::function<bool()>& poll) {
+    while (poll()) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(Testbed::poll_interval_ms));
+    }
+}
+
+}  // namespace gr::wpcn

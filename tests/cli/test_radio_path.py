@@ -1,0 +1,179 @@
+"""The flowgraphs on the strict virtual USRP: clocks, faults, two hosts, safety, the examples."""
+
+import json
+import math
+import statistics
+import uuid
+
+import pytest
+
+LINK = {"model": "rayleigh", "path_loss_db": 43}
+PACKETS = [{"bits": 2000, "utility": 1, "energy_j": 1e-12}]
+PROFILES = ["b210", "n210", "x310"]
+
+
+def far_apart(profile, delay):
+    return {"profile": profile, "delay_samples": delay, "ap": {"clock_error_ppm": 2.5},
+            "wpd": {"clock_error_ppm": -2.5, "time_offset_s": 77.7777777}}
+
+
+@pytest.mark.parametrize("profile,delay", zip(PROFILES, [160, 45.5, 159.7]))
+def test_clocks_5_ppm_apart_cost_next_to_nothing(wpcn, profile, delay):
+    keys = {"frames": 30, "channel": LINK, "radio": {"frequency_hz": 2.45e9}}
+    ideal = wpcn.json("run", wpcn.config(emulator={"profile": profile}, **keys))
+    apart = wpcn.json("run", wpcn.config(emulator=far_apart(profile, delay), **keys), "--out", "b")
+    assert apart["mean_bits"] >= 0.95 * ideal["mean_bits"] > 0
+    assert not any(apart["faults"].values())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("profile", PROFILES)
+def test_sync_holds_for_ten_minutes(wpcn, profile):
+    config = wpcn.config(frames=7500, channel=LINK, radio={"frequency_hz": 2.45e9},
+                         emulator=far_apart(profile, 160))
+    summary = wpcn.json("run", config, timeout=1800)
+    assert summary["air_time_s"] >= 600 and not any(summary["faults"].values())
+    assert summary["mean_bits"] >= 0.99 * wpcn.json("simulate", config)["mean_bits"]
+
+
+@pytest.mark.parametrize("node", ["ap", "wpd"])
+def test_faults_are_tied_to_their_slots_and_kept_from_the_learner(wpcn, node):
+    times = {"late": 0.31, "underflow": 0.83, "overflow": 1.37}
+    faults = [{"at_s": at, "node": node, "kind": kind} for kind, at in times.items()]
+    config = wpcn.config(frames=25, channel={"model": "static", "path_loss_db": 43},
+                         sensing={"packets": PACKETS}, emulator={"faults": faults})
+    summary = wpcn.json("run", config, "--out", "run")
+    slots, frames = wpcn.table("run/slots.csv"), wpcn.table("run/frames.csv")
+    period_s = summary["slot_period_us"] * 1e-6
+    for kind, at_s in times.items():
+        struck = [index for index, row in enumerate(slots) if kind in row["fault"]]
+        assert summary["faults"][kind] == len(struck) > 0
+        assert abs(struck[0] - at_s / period_s) <= 1.5
+    # Every frame without a fault delivers, so the link is back at once.
+    assert 3 <= sum(bool(row["fault"]) for row in frames) <= 4
+    for row in frames:
+        assert row["acknowledged"] == ("voided" if row["fault"] else "delivered")
+    belief = json.loads((wpcn.folder / "run/state.json").read_text())["beliefs"][0]
+    assert (belief["successes"], belief["failures"]) == (sum(not row["fault"] for row in frames), 0)
+
+
+@pytest.mark.parametrize("node", ["ap", "wpd"])
+def test_a_radio_that_goes_silent_ends_the_run_with_a_whole_record(wpcn, node):
+    config = wpcn.config(frames=100, channel=LINK, radio={"silence_timeout_s": 1},
+                         emulator={"faults": [{"at_s": 1, "node": node, "kind": "unplug"}]})
+    done = wpcn("run", config, "--json", "--out", "run", status=3)
+    summary = json.loads(done.stdout)
+    assert node.upper() in done.stderr
+    assert not summary["complete"] and summary["faults"]["unplug"] == 1
+    *played, cut = wpcn.table("run/frames.csv")
+    assert len(played) >= 8 and cut["fault"] == "unplug"
+    assert not any(row["fault"] for row in played)
+    assert len(wpcn.table("run/slots.csv")) == 15 * len(played)
+    wpcn("report", "run")
+
+
+def test_clipping_is_a_fault_and_not_a_gain(wpcn):
+    config = wpcn.config(frames=10, channel=LINK, radio={"wpd": {"rx_gain_db": 34}})
+    assert wpcn.json("run", config, "--out", "run")["faults"]["clipped"] > 0
+    for row in wpcn.table("run/slots.csv"):
+        if not row["fault"]:
+            assert float(row["gain_estimate"]) == pytest.approx(float(row["gain_true"]), 0.05, 1e-8)
+
+
+def test_the_beacon_survives_dc_removal_without_an_lo_offset(wpcn):
+    shared = {"clock_source": "external"}
+    config = wpcn.config(frames=10, channel=LINK,
+                         radio={"lo_offset_hz": 0, "ap": shared, "wpd": shared})
+    wpcn("run", config, "--out", "run")
+    errors = [10 * math.log10(float(row["harvested_j"]) / (0.5e-6 * float(row["gain_true"])))
+              for row in wpcn.table("run/slots.csv") if row["phase"] == "harvest"]
+    assert abs(statistics.median(errors)) < 0.1
+
+
+def test_a_node_does_not_harvest_its_own_bursts(wpcn):
+    channel = {"model": "table", "gains": [0, 1], "probabilities": [0.5, 0.5], "path_loss_db": 43}
+    config = wpcn.config(frames=10, channel=channel, radio={"wpd": {"peak_power_dbm": 0}},
+                         emulator={"delay_samples": 200})
+    wpcn("run", config, "--out", "run")
+    dead = [row for row in wpcn.table("run/slots.csv") if float(row["gain_true"]) == 0]
+    assert len(dead) > 40
+    assert all(float(row["harvested_j"]) < 1e-14 and row["control_heard"] == "0" for row in dead)
+
+
+def test_uhds_power_reference_is_used_when_there_is_one(wpcn):
+    def run(reference):
+        errors = {"tx_gain_error_db": 2, "rx_gain_error_db": 1, "power_reference": reference}
+        summary = wpcn.json("run", wpcn.config(frames=3, channel=LINK, emulator={
+            "ap": errors, "wpd": errors}), "--out", reference)
+        ratio = statistics.median(float(row["gain_estimate"]) / float(row["gain_true"])
+                                  for row in wpcn.table(f"{reference}/slots.csv"))
+        return summary["calibrated"], round(10 * math.log10(ratio), 1)
+
+    assert run(False) == (False, 3)
+    assert run(True) == (True, 0)
+
+
+def two_hosts(wpcn, config, first, second, *wpd_arguments):
+    air = f"emulator.air=test-{uuid.uuid4().hex[:12]}"
+    hosts = {role: wpcn.start("run", config, "--role", role, "--out", role, "--set", air,
+                              *(wpd_arguments if role == "wpd" else ()))
+             for role in (first, second)}
+    return {role: (host.communicate(timeout=300)[1], host.returncode)
+            for role, host in hosts.items()}
+
+
+@pytest.mark.parametrize("order,channel", [(("ap", "wpd"), LINK), (("wpd", "ap"), {"model": "air"})])
+def test_two_processes_record_what_one_does(wpcn, order, channel):
+    loss = {"extra_loss_db": 43} if channel["model"] == "air" else {}
+    config = wpcn.config(frames=20, channel=channel, sensing={"packets": PACKETS},
+                         emulator={**far_apart("b210", 50.5), **loss})
+    for log, status in two_hosts(wpcn, config, *order).values():
+        assert status == 0, log
+    wpcn("join", "ap", "wpd", "--out", "joined")
+    wpcn("run", config, "--out", "one")
+    columns = ["stop_slot", "packet", "bits_decoded", "delivered", "utility", "fault"]
+    for joined, one in zip(wpcn.table("joined/frames.csv"), wpcn.table("one/frames.csv"), strict=True):
+        assert [joined[name] for name in columns] == [one[name] for name in columns]
+
+
+def test_hosts_with_different_configs_do_not_join(wpcn):
+    config = wpcn.config(frames=20, channel=LINK, radio={"join_timeout_s": 10})
+    hosts = two_hosts(wpcn, config, "ap", "wpd", "--set", "frame.slots=12")
+    assert hosts["wpd"][1] != 0 and "another experiment" in hosts["wpd"][0]
+    assert hosts["ap"][1] == 3 and "join_timeout_s" in hosts["ap"][0]
+
+
+@pytest.mark.parametrize("settings,words", [
+    (["channel.path_loss_db=20"], ["beacon.power_dbm", "-15", "attenuation"]),
+    (["beacon.power_dbm=11"], ["beacon.power_dbm", "at most 10.0 dBm"]),
+    (["radio.ap.tx_gain_db=60"], ["beacon.power_dbm", "tx_gain_db 60", "raise the gain"]),
+    (["radio.wpd.peak_power_dbm=9"], ["radio.wpd.peak_power_dbm", "cleanly"]),
+    (["channel.inject=true", "beacon.power_dbm=8"], ["beacon.power_dbm", "injected"]),
+    (["radio.ap.rx_gain_db=90"], ["radio.ap.rx_gain_db", "0 to 76"]),
+    (["emulator.profile=n210", "radio.sample_rate_hz=1.1e6"], ["radio.sample_rate_hz", "makes"]),
+    (["radio.frequency_hz=9e9"], ["radio.frequency_hz", "covers"]),
+    (["radio.wpd.rx_antenna=RX9"], ["radio.wpd.rx_antenna", "RX2"]),
+    (["rate.model=monomial"], ["rate.model", "simulate"]),
+    # These two are refused before any radio is opened.
+    (["radio.ap.args=type=b200"], ["radio.frequency_hz"]),
+    (["radio.ap.args=type=b200", "radio.wpd.args=type=b200", "radio.frequency_hz=915e6"],
+     ["channel.model", "inject"]),
+])
+def test_what_cannot_be_run_safely_is_refused_before_anything_is_sent(wpcn, settings, words):
+    arguments = [word for setting in settings for word in ("--set", setting)]
+    done = wpcn("run", wpcn.config(channel=LINK), *arguments, "--out", "run", status=2)
+    assert all(word in done.stderr for word in words), done.stderr
+    assert not (wpcn.folder / "run").exists()
+
+
+@pytest.mark.parametrize("example,profile,loss", [
+    ("b210-cable", "b210", 0), ("b210-air", "b210", 41),
+    ("n210-two-hosts", "n210", 48), ("x310-two-hosts", "x310", 48)])
+def test_hardware_examples_run_on_virtual_radios(wpcn, example, profile, loss):
+    virtual = {"args": "type=wpcn_virtual"}
+    config = wpcn.config(extends=str(wpcn.root / f"examples/{example}.yaml"), frames=15,
+                         radio={"ap": virtual, "wpd": virtual},
+                         emulator={"profile": profile, "extra_loss_db": loss, "delay_samples": 60})
+    summary = wpcn.json("run", config)
+    assert summary["mean_bits"] > 0.6 * summary["offline_bits"] > 0
+    assert not any(summary["faults"].values())
