@@ -1,7 +1,9 @@
 // `calibrate channel`, `harvester` and `cable`: the calibrations that read a file and no radio.
 
-#include "command.h"
+#include "calibrate_options.h"
+#include "interrupt.h"
 
+#include <wpcn/calibration/sounding.h>
 #include <wpcn/controller/error.h>
 #include <wpcn/controller/harvester.h>
 #include <wpcn/controller/limits.h>
@@ -13,29 +15,14 @@
 
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
-#include <nlohmann/json.hpp>
 
 #include <algorithm>
 
 namespace gr::wpcn {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 /// A passive cable's two directions differ by less, unless the measurement is at fault.
 constexpr double reciprocity_tolerance_db = 0.5;
-
-std::string dump(const Json& value) {
-    return value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-Json or_null(std::optional<double> value) {
-    return value ? Json(*value) : Json();
-}
-
-TableOptions table_options(const Arguments& arguments) {
-    return {.where = arguments.all("--where"), .decimal = arguments.text("--decimal").value_or("")};
-}
 
 /// The config keys that read the file as these flags did. A JSON string is also a YAML one.
 std::string reading_keys(const Arguments& arguments) {
@@ -61,17 +48,35 @@ std::string quoted_path(const std::string& file) {
 ExitStatus finish(const Arguments& arguments, Figure figure, const Json& result,
                   const std::string& text) {
     if (const auto plot = arguments.text("--plot")) {
-        figure.title = std::filesystem::path(*arguments.text("FILE")).filename().string();
+        figure.title =
+            std::filesystem::path(arguments.text("FILE").value_or("Sounding")).filename().string();
         save_figure(figure, *plot);
     }
     fmt::print("{}", arguments.has("--json") ? dump(result) + "\n" : text);
     return exit_done;
 }
 
+/// FILE, or the run folder of a live sounding.
+std::string channel_source(const Arguments& arguments) {
+    const auto config = arguments.text("--live");
+    if (arguments.has("FILE") == config.has_value()) {
+        throw InputError("give either a trace or a run folder as FILE, or --live CONFIG");
+    }
+    if (config ? !reading_keys(arguments).empty()
+               : arguments.has("--out") || arguments.has("--set")) {
+        throw InputError(
+            "--out and --set go only with --live, and the flags that read a table only with FILE");
+    }
+    return config ? sound_channel(load_config(*config, arguments.all("--set")),
+                                  arguments.text("--out").value_or(""), &catch_interrupts())
+                        .string()
+                  : *arguments.text("FILE");
+}
+
 ExitStatus calibrate_channel(const Arguments& arguments) {
-    const std::string file = *arguments.text("FILE");
     const auto levels =
         static_cast<int>(arguments.integer("--levels", 1, max_levels).value_or(default_fit_levels));
+    const std::string file = channel_source(arguments);
     std::error_code error;
     const bool is_run = std::filesystem::is_directory(file, error);
     Trace trace;
@@ -90,6 +95,10 @@ ExitStatus calibrate_channel(const Arguments& arguments) {
     ChannelFit fit = fit_channel(trace.gains, levels);
     const Figure figure = channel_figure(fit, trace.gains);
     fit.mean_db += trace.mean_db;
+    if (arguments.has("--live") && can_plot()) {
+        save_figure(figure, std::filesystem::path(file) / "channel.svg");
+        spdlog::info("the sounding and its plot, channel.svg, are in {}", file);
+    }
     for (const std::string& warning : fit.warnings) {
         spdlog::warn("{}", warning);
         trace.notes.push_back(warning);
@@ -212,27 +221,21 @@ Option file_argument(std::string help) {
     return {.name = "FILE", .help = std::move(help), .required = true};
 }
 
-const Option where_option{
-    .name = "--where",
-    .value = "COLUMN=VALUE",
-    .help = "Read only the rows with this value, or with any for *; repeatable",
-    .repeatable = true};
-const Option decimal_option{.name = "--decimal",
-                            .value = "MARK",
-                            .help = "The decimal mark, if the file leaves it in doubt",
-                            .choices = {"point", "comma"}};
 const Option plot_option{
     .name = "--plot", .value = "FILE", .help = "Save a plot: .svg, .pdf or .png"};
 
 const CommandRegistration channel_command({
     .name = "calibrate channel",
-    .summary = "Find a channel's levels from a measured trace or a run folder",
+    .summary = "Find a channel's levels from a measured trace, a run folder or a live sounding",
     .example = "wpcn calibrate channel rssi.csv --column rssi --where antenna=1 --plot channel.svg",
-    .options = {file_argument("A table with one row a slot, or a run folder"),
+    .options = {{.name = "FILE", .help = "A table with one row a slot, or a run folder"},
+                {"--live", "CONFIG", "Sound the channel with this config's radios, for its frames"},
+                {"--out", "DIR", "The sounding's run folder (default: a new one under runs/)"},
+                set_option(),
                 {.name = "--column",
                  .value = "NAME|NUMBER",
                  .help = "The column of gains or powers; numbers count from 1"},
-                where_option,
+                where_option(),
                 {.name = "--unit",
                  .value = "UNIT",
                  .help = "Of that column, if the file does not say; db covers dBm",
@@ -240,7 +243,7 @@ const CommandRegistration channel_command({
                 {.name = "--levels",
                  .value = "N",
                  .help = fmt::format("At most this many levels (default {})", default_fit_levels)},
-                decimal_option,
+                decimal_option(),
                 plot_option,
                 json_option()},
     .action = calibrate_channel,
@@ -260,12 +263,12 @@ const CommandRegistration harvester_command({
          {.name = "--column",
           .value = "NAME|NUMBER",
           .help = "The column of efficiency or DC output power"},
-         where_option,
+         where_option(),
          {.name = "--unit",
           .value = "UNIT",
           .help = "Of the efficiency, if the file does not say",
           .choices = {"percent", "fraction"}},
-         decimal_option,
+         decimal_option(),
          plot_option,
          json_option()},
     .action = calibrate_harvester,

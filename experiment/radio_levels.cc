@@ -74,6 +74,25 @@ RadioLevels::Level transmit_level(const PowerCalibration& power, const RadioRead
                 std::min(gain_db - previous.gain_db, next->gain_db - gain_db)};
 }
 
+/// A receiver's level rests on the other node's power, and the rate on the AP's receiver.
+void note_stale_parts(const Calibration& calibration, Node node, std::vector<std::string>& notes) {
+    const auto predates = [](const auto& part, const auto& base) {
+        return part && base && !part->setting.date.empty() &&
+               part->setting.date < base->setting.date;
+    };
+    if (predates(calibration.link, calibration.power(other_node(node)))) {
+        notes.push_back(fmt::format(
+            "the link was calibrated before the {}'s power, so the {}'s received levels "
+            "can be several dB out; run `wpcn calibrate link` again",
+            node_title(other_node(node)), node_title(node)));
+    }
+    if (node == Node::ap && predates(calibration.rate, calibration.link)) {
+        notes.emplace_back(
+            "the rate was calibrated before the link that its joules rest on; run `wpcn calibrate "
+            "rate` again");
+    }
+}
+
 }  // namespace
 
 void check_calibration_setting(const Calibration& calibration, double frequency_hz,
@@ -132,6 +151,7 @@ RadioLevels radio_levels(const Calibration& calibration, const RadioReadback& ra
         levels.noise_dbm_per_hz = link->receiver(radio.node).noise_dbm_per_hz;
         finish(levels.rx, link->setting, "rx_gain_db", measured_db, radio.rx_gain_db);
     }
+    note_stale_parts(calibration, radio.node, levels.notes);
     return levels;
 }
 

@@ -1,0 +1,1 @@
+wpcn_tests(calibration wpcn::calibration wpcn::flowgraphs)
