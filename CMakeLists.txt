@@ -12,10 +12,9 @@ include(cmake/WpcnTargets.cmake)
 # Each folder may use only those before it.
 foreach(folder controller modem experiment simulation emulator blocks flowgraphs calibration cli
                python)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-        add_subdirectory(${folder})
-    endif()
+    add_subdirectory(${folder})
 endforeach()
+include(cmake/WpcnInstall.cmake)
 
 if(WPCN_TESTS)
     enable_testing()

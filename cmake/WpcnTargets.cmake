@@ -38,7 +38,8 @@ function(wpcn_library name)
     add_library(wpcn-${name} ${sources})
     add_library(wpcn::${name} ALIAS wpcn-${name})
     set_target_properties(wpcn-${name} PROPERTIES EXPORT_NAME ${name}
-                          VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+                          VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+                          INSTALL_RPATH "$ORIGIN")
     target_include_directories(wpcn-${name} PUBLIC
         $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

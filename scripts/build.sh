@@ -5,6 +5,8 @@
 source scripts/packages.sh
 build=${WPCN_BUILD_DIR:-build}
 jobs=${WPCN_JOBS:-$(nproc)}
+# If ccache is installed, checkouts in different folders share its objects.
+export CCACHE_BASEDIR=$PWD
 
 # configure [CMAKE_OPTION...]: keeps the generator of a build folder that exists.
 configure() {

@@ -5,11 +5,13 @@ build_packages=(
     cmake g++ git ninja-build pkg-config
     gnuplot-nox gnuradio gnuradio-dev libcli11-dev libfec-dev libfmt-dev libliquid-dev
     libspdlog-dev libuhd-dev libvolk2-dev libyaml-cpp-dev nlohmann-json3-dev
-    pybind11-dev python3-dev python3-numpy
+    pybind11-dev python3-dev python3-numpy python3-yaml
 )
+deb_packages=(dpkg-dev file)
 test_packages=(
+    "${deb_packages[@]}"
     libbenchmark-dev libgmock-dev libgtest-dev libopenmpi-dev librapidcheck-dev openmpi-bin
-    python3-jsonschema python3-pytest python3-yaml uhd-host xauth xvfb
+    python3-jsonschema python3-pytest uhd-host xauth xvfb
 )
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 
