@@ -1,7 +1,7 @@
 id: wpcn_radio_sink
 label: WPCN Radio Sink
 category: "[WPCN]"
-flags: [python]
+flags: [python, throttle]
 
 parameters:
   - id: testbed

@@ -1,7 +1,7 @@
 id: wpcn_radio_source
 label: WPCN Radio Source
 category: "[WPCN]"
-flags: [python]
+flags: [python, throttle]
 
 parameters:
   - id: testbed

@@ -32,7 +32,7 @@ def grcc(folder, *files):
 def compiled(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grc")
     done = grcc(folder, *FLOWGRAPHS)
-    assert done.returncode == 0 and "Traceback" not in done.stdout, done.stdout
+    assert done.returncode == 0 and not re.search("Traceback|Warning", done.stdout), done.stdout
     return folder
 
 
@@ -96,12 +96,12 @@ def test_grcc_compiles_every_flowgraph(compiled):
 
 @pytest.mark.parametrize("right, wrong, complaint", [
     ("role: '''ap'''", "role: '''wpd'''", "in testbed.nodes"),
-    ("config: config", "config: missing.yaml", "missing.yaml"),
+    ('wpcn.example("loopback.yaml")', '"missing.yaml"', "missing.yaml"),
 ])
-def test_companion_refuses_a_wrong_flowgraph(tmp_path, right, wrong, complaint):
+def test_companion_refuses_a_wrong_flowgraph(compiled, tmp_path, right, wrong, complaint):
     text = (ROOT / "examples" / "ap.grc").read_text()
     (tmp_path / "wrong.grc").write_text(text.replace(right, wrong))
-    done = grcc(tmp_path, tmp_path / "wrong.grc")
+    done = grcc(compiled, tmp_path / "wrong.grc")
     assert done.returncode != 0 and complaint in done.stdout, done.stdout
 
 

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+import threading
 import time
 
 import numpy as np
@@ -132,8 +133,18 @@ def test_python_policy_replans_on_the_planner_thread(tmp_path):
 def test_a_policys_exception_reaches_the_caller(tmp_path):
     with pytest.raises(ZeroDivisionError, match="my own mistake"):
         api.simulate(PAPER, {"policy.name": "py_raises"})
+
+    class RaisesOnTheAir(Online):
+        def budget_j(self, state, gain):
+            # The forecast before a run asks the policy too, but not from a block's thread.
+            if threading.current_thread().name != "wpcn":
+                raise ZeroDivisionError("my own mistake")
+            return super().budget_j(state, gain)
+
+    api.register_policy("py_raises_on_the_air", RaisesOnTheAir)
     with pytest.raises(api.RunError, match="ZeroDivisionError: my own mistake"):
-        api.run(LOOPBACK, {"policy.name": "py_raises"}, out=tmp_path / "run", report=False)
+        api.run(LOOPBACK, {"policy.name": "py_raises_on_the_air"}, out=tmp_path / "run",
+                report=False)
     assert not api.load_run(tmp_path / "run").summary["complete"]
 
 
@@ -149,8 +160,8 @@ def test_an_answer_that_is_no_number_is_refused(answer):
 
 
 def test_bad_input_is_named(tmp_path):
-    with pytest.raises(api.InputError, match="frames"):
-        api.simulate(PAPER, {"framse": 3})
+    with pytest.raises(api.InputError, match="did you mean frames"):
+        api.simulate(PAPER, {"frmes": 3})
     with pytest.raises(api.InputError, match="taken"):
         api.register_policy("online", Online)
     with pytest.raises(api.InputError, match="not a run folder"):
