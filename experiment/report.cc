@@ -32,13 +32,18 @@ std::string rounded(std::optional<double> value) {
     return std::abs(*value) >= 1000 ? fmt::format("{:.0f}", *value) : fmt::format("{:.4g}", *value);
 }
 
-std::string interval(const FrameMean& mean, double scale = 1) {
-    if (mean.ci95().value_or(0) == 0) {
-        return "";
+/// A mean and its 95% interval, both to the interval's second digit.
+HtmlPage::Number number_of(std::string label, const FrameMean& mean, double scale) {
+    const double value = mean.mean().value_or(0) * scale;
+    const double half_width = mean.ci95().value_or(0) * scale;
+    // Frames that differ only by rounding have no interval.
+    if (!(half_width > 1e-12 * std::abs(value))) {
+        return {std::move(label), rounded(mean.mean() ? std::optional(value) : std::nullopt), ""};
     }
-    const double half_width = *mean.ci95() * scale;
-    return half_width >= 10 ? fmt::format("\u00B1 {:.0f}", half_width)
-                            : fmt::format("\u00B1 {:.2g}", half_width);
+    const auto decimals =
+        static_cast<int>(std::clamp(1 - std::floor(std::log10(half_width)), 0.0, 20.0));
+    return {std::move(label), fmt::format("{:.{}f}", value, decimals),
+            fmt::format("\u00B1 {:.{}f}", half_width, decimals)};
 }
 
 /// Wilson's 95% interval for a share, in percent. Unlike the mean's, it stays honest when every
@@ -54,14 +59,14 @@ std::string share_interval(const FrameMean& share) {
     return fmt::format("{:.1f} to {:.1f}", end(-half_width), end(half_width));
 }
 
-std::string with_interval(const FrameMean& mean) {
-    return rounded(mean.mean()) + " " + interval(mean);
+std::string with_interval(const FrameMean& mean, double scale = 1) {
+    const HtmlPage::Number number = number_of({}, mean, scale);
+    return number.detail.empty() ? number.value : number.value + " " + number.detail;
 }
 
 /// The gains that the policy planned for; empty if the config does not tell.
-GainHistogram assumed_gains(const Config& config) {
+GainHistogram assumed_gains(const Scenario& scenario) {
     GainHistogram histogram;
-    const Scenario scenario = make_scenario(config);
     if (scenario.expected_loss_db) {
         const FadingSequence fading(scenario.assumed_channel, 100, 1);
         std::vector<double> gains(100);
@@ -80,15 +85,18 @@ public:
           info_(reader_.summary().info),
           totals_(reader_.summary().totals),
           page_(info_.name.empty() ? "gr-wpcn run" : printable(info_.name, 1000)) {
-        while (const auto frame = reader_.next()) {
-            data_.add(*frame);
-        }
         GainHistogram assumed;
         try {
             config_ = reader_.config();
-            assumed = assumed_gains(*config_);
+            const Scenario scenario = make_scenario(*config_);
+            assumed = assumed_gains(scenario);
+            data_.steps = scenario.controller.problem.rate.steps();
         } catch (const InputError& error) {
-            problems_.push_back(fmt::format("The assumed channel is not shown: {}", error.what()));
+            problems_.push_back(fmt::format(
+                "The assumed channel and the policy's bits are not shown: {}", error.what()));
+        }
+        while (const auto frame = reader_.next()) {
+            data_.add(*frame);
         }
         figures_ = report_figures(totals_, data_, assumed);
         std::vector<Figure> plain;
@@ -107,7 +115,7 @@ public:
         add_opening();
         add_headlines();
         add_bits();
-        add_figures(ReportSection::energy, "Harvesting and stopping");
+        add_energy();
         add_figures(ReportSection::channel, "The channel");
         add_packets();
         add_faults();
@@ -134,6 +142,11 @@ private:
             setting =
                 fmt::format(" of {} slots of {:g} ms, with the {} policy", config_->frame.slots,
                             config_->frame.slot_ms, config_->policy.name);
+        }
+        if (const auto clock = info_.labels.find("radio.clock"); clock != info_.labels.end()) {
+            setting += clock->second == "hardware"   ? ", on real radios"
+                       : clock->second == "lockstep" ? ", on virtual radios in lockstep"
+                                                     : ", on virtual radios in real time";
         }
         page_.paragraph(fmt::format("{} frame{}{}. Started {}.", totals_.frames,
                                     totals_.frames == 1 ? "" : "s", setting, info_.started));
@@ -165,8 +178,7 @@ private:
         std::vector<HtmlPage::Number> numbers;
         const auto add = [&](std::string label, const FrameMean& mean, double scale = 1) {
             if (mean.mean()) {
-                numbers.push_back(
-                    {std::move(label), rounded(*mean.mean() * scale), interval(mean, scale)});
+                numbers.push_back(number_of(std::move(label), mean, scale));
             }
         };
         add("Bits per frame", totals_.bits);
@@ -177,13 +189,16 @@ private:
             add("kbit/s of air time", totals_.bits,
                 1e3 / (info_.slot_period_us * config_->frame.slots));
         }
-        add("Offline bound, bits", totals_.offline_bits);
+        // Beside bits that a packet caps, the bound would read as a loss.
+        if (data_.packets.empty()) {
+            add("Offline bound, bits", totals_.offline_bits);
+        }
         add("Stop slot", totals_.stop_slot);
         if (!data_.packets.empty()) {
             add("Utility per frame", totals_.utility);
             if (const auto share = totals_.delivered.mean()) {
-                numbers.push_back(
-                    {"Delivered, %", rounded(100 * *share), share_interval(totals_.delivered)});
+                numbers.push_back({"Delivered, %", fmt::format("{:.1f}", 100 * *share),
+                                   share_interval(totals_.delivered)});
             }
         }
         numbers.push_back({"Frames with a fault", std::to_string(totals_.faulty_frames),
@@ -191,11 +206,11 @@ private:
         page_.numbers(numbers);
         page_.paragraph(
             "\u00B1 and ranges give 95% intervals. They take frames as independent, so they are "
-            "too narrow on a channel that changes slowly.");
+            "too narrow on a channel that changes slowly, or while a learner settles.");
     }
 
     void add_bits() {
-        const std::vector<BitStage> stages = bit_stages(totals_);
+        const std::vector<BitStage> stages = bit_stages(totals_, data_);
         if (stages.empty()) {
             return;
         }
@@ -211,8 +226,28 @@ private:
             meanings += fmt::format("{}: {}. ", stage.name, stage.meaning);
         }
         page_.table({"Stage", "Bits per frame", "Of the bound"}, rows);
+        if (data_.policy_bits.mean() > bound) {
+            meanings += "The bound keeps to the steps, which is how the policy can pass it.";
+        }
         page_.paragraph(meanings);
         add_figures(ReportSection::bits);
+    }
+
+    void add_energy() {
+        if (totals_.harvested_j.count() == 0) {
+            add_figures(ReportSection::energy, "Harvesting and stopping");
+            return;
+        }
+        page_.heading("Harvesting and stopping");
+        const EnergyUnit unit = energy_unit(totals_.harvested_j.mean().value_or(0));
+        page_.table({"Energy", fmt::format("{} per frame", unit.name)},
+                    {{"harvested", with_interval(totals_.harvested_j, unit.per_joule)},
+                     {"spent on data", with_interval(totals_.spent_j, unit.per_joule)},
+                     {"control bursts, not taken from the battery",
+                      with_interval(totals_.control_j, unit.per_joule)}});
+        page_.paragraph(
+            "The harvest is computed from the received power and the harvester's efficiency.");
+        add_figures(ReportSection::energy);
     }
 
     void add_packets() {
@@ -278,15 +313,13 @@ private:
                   {"Calibrated", info_.calibrated ? "yes" : "no"},
                   {"Slot period, \u00B5s", rounded(info_.slot_period_us)},
                   {"Air time, s", rounded(reader_.summary().air_time_s())},
-                  {"Wall time, s", rounded(info_.wall_time_s)},
-                  {"Harvested per frame, J", with_interval(totals_.harvested_j)},
-                  {"Spent on data per frame, J", with_interval(totals_.spent_j)},
-                  {"Control bursts per frame, J", with_interval(totals_.control_j)}};
+                  {"Wall time, s", rounded(info_.wall_time_s)}};
         for (const auto& [key, label] : info_.labels) {
             rows.push_back({key, label});
         }
         for (const auto& [key, figure] : info_.figures) {
-            rows.push_back({key, fmt::format("{:g}", figure)});
+            rows.push_back(
+                {key, std::abs(figure) >= 1e5 ? rounded(figure) : fmt::format("{:g}", figure)});
         }
         page_.table({}, rows);
         for (const char* name : {"config.yaml", "calibration.yaml"}) {

@@ -4,6 +4,7 @@
 #include <wpcn/controller/units.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::wpcn {
 namespace {
@@ -31,7 +32,36 @@ Stretch stretch_of(const FrameRecord& frame) {
     return stretch;
 }
 
+std::optional<double> policy_bits_of(const FrameRecord& frame, const std::vector<RateStep>& steps) {
+    // Only a whole frame of the WPD's has a bound.
+    if (steps.empty() || !frame.offline_bits) {
+        return std::nullopt;
+    }
+    double bits = 0;
+    for (const SlotRecord& slot : frame.slots) {
+        bits +=
+            bits_between_steps(steps, slot.spent_j.value_or(0) * slot.gain_estimate.value_or(0));
+    }
+    return frame.packet_bits ? std::min(bits, static_cast<double>(*frame.packet_bits)) : bits;
+}
+
 }  // namespace
+
+double bits_between_steps(const std::vector<RateStep>& steps, double received_j) {
+    if (!(received_j > 0)) {
+        return 0;
+    }
+    RateStep below;
+    for (const RateStep& above : steps) {
+        if (received_j < above.received_j) {
+            return std::lerp(
+                below.bits, above.bits,
+                (received_j - below.received_j) / (above.received_j - below.received_j));
+        }
+        below = above;
+    }
+    return below.bits;
+}
 
 int GainHistogram::bin_of(double gain) noexcept {
     return static_cast<int>(std::lround(std::clamp(to_db(gain), -300.0, 300.0) / bin_db));
@@ -70,6 +100,10 @@ void Stretch::join(const Stretch& next) {
 void ReportData::add(const FrameRecord& frame) {
     if (!example || (!is_good_example(*example) && is_good_example(frame))) {
         example = frame;
+    }
+    policy_bits.add(policy_bits_of(frame, steps));
+    if (frame.offline_bits && frame.packet_bits) {
+        packet_bound.add(std::min(*frame.offline_bits, static_cast<double>(*frame.packet_bits)));
     }
     if (frame.stop_slot) {
         ++stop_slots[std::clamp(*frame.stop_slot, 0, max_slots + 1)];

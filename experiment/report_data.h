@@ -2,6 +2,7 @@
 
 // What a report shows of a run's frames, gathered in one pass and in bounded memory.
 
+#include <wpcn/controller/rate.h>
 #include <wpcn/experiment/record.h>
 #include <wpcn/experiment/run_summary.h>
 
@@ -66,7 +67,16 @@ struct EstimateError {
     FrameMean squared;
 };
 
+/// The bits for `received_j` if a slot could be shared between two neighbouring steps: never less
+/// than the modem sends, and never more than its top step.
+[[nodiscard]] double bits_between_steps(const std::vector<RateStep>& steps, double received_j);
+
 struct ReportData {
+    /// The modem's, if they are known; set before the first frame.
+    std::vector<RateStep> steps;
+
+    FrameMean packet_bound;  ///< the offline bound, held to the size of the packet picked
+    FrameMean policy_bits;   ///< bits_between_steps() of the energy spent, held likewise
     /// The first frame without a fault in which data was sent, or else the first.
     std::optional<FrameRecord> example;
     std::map<int, std::int64_t> stop_slots;

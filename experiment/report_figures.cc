@@ -46,11 +46,11 @@ std::string stretch_remark(const ReportData& data) {
                : fmt::format(" Each point covers {} frames.", data.stretch_frames);
 }
 
-ReportFigure stages_figure(const RunTotals& totals) {
+ReportFigure stages_figure(const RunTotals& totals, const ReportData& data) {
     Figure figure{.y = {.label = "bits per frame"}};
     Series bars{.style = SeriesStyle::bars};
-    for (const BitStage& stage : bit_stages(totals)) {
-        figure.x.categories.push_back(stage.name);
+    for (const BitStage& stage : bit_stages(totals, data)) {
+        figure.x.categories.push_back(stage.name.substr(stage.name.rfind(' ') + 1));
         add_point(bars, static_cast<double>(bars.x.size() + 1), stage.bits.mean().value_or(0));
         bars.y_error.push_back(stage.bits.ci95().value_or(0));
     }
@@ -95,10 +95,7 @@ ReportFigure battery_figure(const FrameRecord& frame) {
         largest = std::max({largest, slot.battery_j.value_or(0),
                             std::isfinite(slot.threshold_j.value_or(NAN)) ? *slot.threshold_j : 0});
     }
-    constexpr std::array units{"J", "mJ", "\u00B5J", "nJ", "pJ", "fJ", "aJ"};
-    const double thousands =
-        largest > 0 ? std::clamp(std::ceil(-std::log10(largest) / 3), 0.0, units.size() - 1.0) : 0;
-    const double scale = std::pow(1000, thousands);
+    const auto [unit, scale] = energy_unit(largest);
     for (const SlotRecord& slot : frame.slots) {
         add_point(battery, slot.slot, slot.battery_j.value_or(NAN) * scale);
         add_point(threshold, slot.slot, slot.threshold_j.value_or(NAN) * scale);
@@ -110,7 +107,7 @@ ReportFigure battery_figure(const FrameRecord& frame) {
     return {
         ReportSection::energy,
         {.x = {.label = "slot"},
-         .y = {.label = "energy", .unit = units.at(static_cast<std::size_t>(thousands)), .min = 0},
+         .y = {.label = "energy", .unit = unit, .min = 0},
          .series = {battery, threshold, stop}},
         fmt::format("Frame {}: the battery at the start of each slot. The WPD harvests until the "
                     "stop, and then spends.",
@@ -251,15 +248,29 @@ ReportFigure faults_figure(const RunTotals& totals, const ReportData& data) {
 
 }  // namespace
 
-std::vector<BitStage> bit_stages(const RunTotals& totals) {
+EnergyUnit energy_unit(double energy_j) {
+    constexpr std::array units{"J", "mJ", "\u00B5J", "nJ", "pJ", "fJ", "aJ"};
+    const double thousands =
+        energy_j > 0 ? std::clamp(std::ceil(-std::log10(energy_j) / 3), 0.0, units.size() - 1.0)
+                     : 0;
+    return {units.at(static_cast<std::size_t>(thousands)), std::pow(1000, thousands)};
+}
+
+std::vector<BitStage> bit_stages(const RunTotals& totals, const ReportData& data) {
     std::vector<BitStage> stages{
         {"offline bound",
          "the most that the measured gains allowed, had they been known in advance",
          totals.offline_bits},
-        {"policy", "what the policy's smooth rate curve promised for the energy it spent",
-         totals.curve_bits},
+        {"packet", "the same, up to the size of the packet picked", data.packet_bound},
+        {"policy",
+         "what the energy that the policy spent would carry, if the modem had every rate between "
+         "its steps",
+         data.policy_bits},
         {"modem", "what the modem's steps carried", totals.bits_sent},
-        {"decoded", "what the AP decoded and checked", totals.bits}};
+        {"decoded",
+         data.packets.empty() ? "what the AP decoded and checked"
+                              : "what the AP decoded and checked, unfinished packets included",
+         totals.bits}};
     std::erase_if(stages, [](const BitStage& stage) { return stage.bits.count() == 0; });
     return stages;
 }
@@ -269,11 +280,12 @@ std::vector<ReportFigure> report_figures(const RunTotals& totals, const ReportDa
     if (!data.example) {
         return {};
     }
-    std::vector<ReportFigure> figures{stages_figure(totals),     throughput_figure(totals, data),
-                                      steps_figure(totals),      battery_figure(*data.example),
-                                      stop_figure(totals, data), gains_figure(data.gains, assumed),
-                                      error_figure(data),        choices_figure(data),
-                                      utility_figure(data),      faults_figure(totals, data)};
+    std::vector<ReportFigure> figures{
+        stages_figure(totals, data), throughput_figure(totals, data),
+        steps_figure(totals),        battery_figure(*data.example),
+        stop_figure(totals, data),   gains_figure(data.gains, assumed),
+        error_figure(data),          choices_figure(data),
+        utility_figure(data),        faults_figure(totals, data)};
     std::erase_if(figures, [](const ReportFigure& entry) {
         return std::none_of(entry.figure.series.begin(), entry.figure.series.end(), has_values);
     });

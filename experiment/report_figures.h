@@ -17,6 +17,14 @@ struct ReportFigure {
     std::string caption;
 };
 
+struct EnergyUnit {
+    const char* name = "J";
+    double per_joule = 1;
+};
+
+/// The unit in which `energy_j` lies between 1 and 1000.
+[[nodiscard]] EnergyUnit energy_unit(double energy_j);
+
 /// One stage on the way from the bound to the decoded bits.
 struct BitStage {
     std::string name;
@@ -25,7 +33,7 @@ struct BitStage {
 };
 
 /// The stages that this run's record knows, in their order.
-[[nodiscard]] std::vector<BitStage> bit_stages(const RunTotals& totals);
+[[nodiscard]] std::vector<BitStage> bit_stages(const RunTotals& totals, const ReportData& data);
 
 /// The figures for which the run has data. `assumed` is empty if the assumed channel is unknown.
 [[nodiscard]] std::vector<ReportFigure> report_figures(const RunTotals& totals,

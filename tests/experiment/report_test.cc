@@ -3,6 +3,9 @@
 #include <wpcn/experiment/channel_fit.h>
 #include <wpcn/experiment/report.h>
 #include <wpcn/experiment/run_writer.h>
+#include <wpcn/experiment/scenario.h>
+
+#include <fmt/core.h>
 
 namespace gr::wpcn {
 namespace {
@@ -66,8 +69,8 @@ TEST_F(Report, ShowsEveryPartAndTheNameAsText) {
         html, AllOf(HasSubstr("<h1>&lt;img src=x&gt; &#39;a&#39; `b`</h1>"), Not(HasSubstr("<img")),
                     Not(HasSubstr("<script")), Not(HasSubstr("not complete"))));
     // 100 bits in three frames of four: a mean of 75, with a deviation of 43.4.
-    EXPECT_THAT(html, HasSubstr("<td>decoded</td><td>75 \u00B1 4.3</td><td>37.5%</td>"));
-    EXPECT_THAT(html, HasSubstr("<dt>kbit/s of air time</dt><dd>7.5<"));
+    EXPECT_THAT(html, HasSubstr("<td>decoded</td><td>75.0 \u00B1 4.3</td><td>37.5%</td>"));
+    EXPECT_THAT(html, HasSubstr("<dt>kbit/s of air time</dt><dd>7.50<"));
     EXPECT_THAT(html, HasSubstr("<td>75.0 (70.5 to 79.0)</td>"));
     EXPECT_THAT(html, HasSubstr("<td>late</td><td>0</td><td>100</td>"));
     for (const char* label :
@@ -75,6 +78,30 @@ TEST_F(Report, ShowsEveryPartAndTheNameAsText) {
           "utility per frame", "frames struck so far"}) {
         EXPECT_THAT(html, HasSubstr(std::string(label) + "</text>"));
     }
+}
+
+TEST_F(Report, ThePolicysBitsLieBetweenTheStepsAndWithinThePacket) {
+    const Config config = parse_config("frame: {slots: 2}\nchannel: {path_loss_db: 40}");
+    const std::vector<RateStep> steps = make_scenario(config).controller.problem.rate.steps();
+    const auto stages = [&](const char* name, double received_j, std::optional<int> packet_bits) {
+        RunWriter writer(folder_ / name, config, {});
+        FrameRecord frame = frame_numbered(1);
+        frame.offline_bits = 9000;
+        frame.packet_bits = packet_bits;
+        frame.slots[1].spent_j = received_j / 3e-4;
+        writer.write(frame);
+        writer.save_summary();
+        return folder_.read(write_report(writer.folder()));
+    };
+    const auto row = [](const char* stage, double bits) {
+        return HasSubstr(fmt::format("<td>{}</td><td>{:g}</td>", stage, bits));
+    };
+    EXPECT_THAT(stages("between", (steps[0].received_j + steps[1].received_j) / 2, {}),
+                row("policy", (steps[0].bits + steps[1].bits) / 2));
+    EXPECT_THAT(stages("above", 100 * steps.back().received_j, {}),
+                row("policy", steps.back().bits));
+    EXPECT_THAT(stages("packet", steps.back().received_j, 120),
+                AllOf(row("packet", 120), row("policy", 120)));
 }
 
 TEST_F(Report, DoesNotGrowWithTheRun) {
