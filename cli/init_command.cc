@@ -31,7 +31,7 @@ const CommandRegistration registration({
     .name = "init",
     .summary = "Write a commented starting config",
     .example = "wpcn init lab.yaml",
-    .options = {{.name = "FILE", .help = "the file to write, wpcn.yaml if left out; - prints it"}},
+    .options = {{.name = "FILE", .help = "The file to write, wpcn.yaml if left out; - prints it"}},
     .action = init,
 });
 

@@ -115,6 +115,7 @@ def test_outside_project_links_the_radio_libraries(prefix, tmp_path):
     call(tmp_path / "build" / "outside", cwd=tmp_path)
 
 
+@pytest.mark.slow
 def test_controller_builds_alone_with_no_other_library(wpcn, tmp_path):
     for folder in ("controller", "cmake"):
         shutil.copytree(ROOT / folder, tmp_path / "source" / folder)

@@ -54,6 +54,16 @@ def test_recordings_are_valid_sigmf(wpcn, field_data):
             assert burst["core:sample_start"] + burst["core:sample_count"] <= samples
 
 
+def test_a_recording_gives_the_runs_own_estimates_across_a_gap(wpcn):
+    overflow = {"faults": [{"at_s": 0.2, "node": "wpd", "kind": "overflow"}]}
+    wpcn("run", wpcn.config(**LINK, record={"iq": True}, emulator=overflow), "--out", "run")
+    assert len(json.loads((wpcn.folder / "run" / "wpd.sigmf-meta").read_text())["captures"]) == 2
+    (wpcn.folder / "seen.csv").write_text(wpcn("decode", "run").stdout)
+    seen, own = ([(row["frame"], row["slot"], row["gain_estimate"]) for row in wpcn.table(name)]
+                 for name in ("seen.csv", "run/slots.csv"))
+    assert len(own) == 75 and seen == own
+
+
 @pytest.mark.parametrize("name, keys", [
     ("techtile_920MHz_rx_power_and_harvest.csv", {"column": "dbm"}),
     ("ble_static_link_30min.mbd", {"column": 4}),
