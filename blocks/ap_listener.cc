@@ -66,12 +66,18 @@ std::optional<ApSlot> ApListener::step(const SampleBuffer& buffer) {
 void ApListener::read_control(const SampleBuffer& buffer, ApSlot& item) {
     const SampleWindow window = control_window();
     item.timing.start = start_;
+    const std::int64_t heard_until = std::exchange(heard_until_, window.end());
     item.timing.heard_until = window.end();
     item.timing.previous_faults = std::exchange(data_faults_, {});
     item.previous_data = std::exchange(data_, {});
     if (!buffer.holds(window)) {
         item.timing.faults.add(Node::ap, FaultKind::overflow);
         return;
+    }
+    // A gap counts even if it fell where nothing was to be heard.
+    if (const std::int64_t gap_end = buffer.unbroken_since(); gap_end > heard_until) {
+        (gap_end > start_ ? item.timing.faults : item.timing.previous_faults)
+            .add(Node::ap, FaultKind::overflow);
     }
     control_ = receiver_.find_control(buffer.view(window));
     const auto kind = header_.kind < HeaderKind::run ? ControlKind::join : ControlKind::run;

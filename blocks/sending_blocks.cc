@@ -26,7 +26,7 @@ protected:
           settings_(node->settings()),
           transmitter_(settings_.layout, settings_.link_id) {
         // A burst that reaches usrp_sink in pieces can underflow between them.
-        set_min_output_buffer(std::max<long>(4 * settings_.layout.period_samples, 16'384));
+        set_min_output_buffer(0, std::max<long>(4 * settings_.layout.period_samples, 16'384));
     }
 
     virtual std::optional<Outgoing> first_burst(const Item& item) = 0;

@@ -144,8 +144,11 @@ WpdSlot WpdListener::next_slot(const SampleBuffer& buffer) {
 
 void WpdListener::observe_header(const SampleBuffer& buffer, WpdSlot& item) {
     const SampleWindow window = tracker_->next_header_window();
-    heard_until_ = window.end();
+    const bool gap_before = buffer.unbroken_since() > std::exchange(heard_until_, window.end());
     if (buffer.holds(window)) {
+        if (gap_before) {  // it counts even if it fell where nothing was to be heard
+            item.timing.previous_faults.add(Node::wpd, FaultKind::overflow);
+        }
         const HeaderObservation seen = tracker_->observe(buffer.view(window));
         item.header_heard = seen.message.has_value();
         item.header = seen.message.value_or(HeaderMessage{});

@@ -41,10 +41,10 @@ std::optional<std::uint32_t> WpdNode::session() const noexcept {
 
 void WpdNode::decide_stop(WpdSlot& item) {
     ready_.store(false, std::memory_order_relaxed);
+    banked_ = harvesting_ && item.timing.phase == LinkPhase::running;
     if (item.timing.phase != LinkPhase::running) {
         return;
     }
-    banked_ = harvesting_;
     if (banked_) {
         item.previous_harvested_j = controller_.harvest(item.previous_beacon_w, harvest_gain_);
     }
@@ -74,6 +74,7 @@ void WpdNode::conclude(const WpdSlot& item) {
     }
     if (item.timing.phase >= LinkPhase::running) {
         joined_ = true;
+        enter_previous_slot(item);
         const std::int64_t first = std::max(item.timing.index - item.unsynchronised_slots,
                                             released_frames() * settings().slots);
         for (auto index = first; index < std::min(item.timing.index, settings().total_slots());
@@ -86,7 +87,6 @@ void WpdNode::conclude(const WpdSlot& item) {
         }
     }
     if (item.timing.phase == LinkPhase::running) {
-        enter_previous_slot(item);
         enter_slot(item);
         if (controller_.slot() == settings().slots) {
             end_frame();
@@ -119,11 +119,16 @@ void WpdNode::end_frame() {
 }
 
 void WpdNode::enter_previous_slot(const WpdSlot& item) {
-    // In a transmit slot the body holds only the WPD's own burst, so its faults cost nothing.
+    if (item.timing.index == 0 || item.timing.index > settings().total_slots()) {
+        return;
+    }
+    SlotRecord& slot = slot_record(item.timing.index - 1);
     if (banked_) {
-        SlotRecord& slot = slot_record(item.timing.index - 1);
         slot.harvested_j = item.previous_harvested_j;
         slot.faults.add(item.timing.previous_faults);
+    } else if (item.timing.previous_faults.has(Node::wpd, FaultKind::overflow)) {
+        // Clipping does not count here: this body held the WPD's own burst.
+        slot.faults.add(Node::wpd, FaultKind::overflow);
     }
 }
 

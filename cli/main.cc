@@ -4,6 +4,7 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
+#include <cstdlib>
 #include <iostream>
 
 #include "command.h"
@@ -88,6 +89,9 @@ int main(int argc, char** argv) {
     // A closed pipe or a file-size limit must reach us as an error, with the radios still in hand.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    // GNU Radio logs to standard output by default, where only results belong.
+    setenv("GR_CONF_LOG_LOG_FILE", "stderr", 0);
+    setenv("GR_CONF_LOG_LOG_LEVEL", "warn", 0);
     try {
         spdlog::set_default_logger(spdlog::stderr_color_mt("wpcn"));
         spdlog::set_pattern("%^%l%$: %v");

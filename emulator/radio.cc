@@ -128,6 +128,9 @@ double Radio::readable_now_s() {
 }
 
 double Radio::earliest_send_s(double now_s) const noexcept {
+    if (!air_.lockstep()) {
+        return now_s + state_.bench->truth.latency_us * 1e-6;
+    }
     return in_effect_ ? std::max(now_s, in_effect_->silent_s) : now_s;
 }
 

@@ -94,7 +94,7 @@ void describe_emulator(KeyTable& keys, EmulatorConfig& emulator) {
     keys.choice("profile", emulator.profile, profiles,
                 "sets gain ranges, master clock, output power and late-burst policy");
     keys.text("air", emulator.air, "the name under which two processes meet").example("bench1");
-    keys.number("latency_us", emulator.latency_us, {0, 1e6}, "between a radio and its host");
+    keys.number("latency_us", emulator.latency_us, {0, 1e6}, "from a radio to its host and back");
     keys.number("noise_figure_db", emulator.noise_figure_db, {0, 100}, "of both receivers");
     keys.number("delay_samples", emulator.delay_samples, {0, 1e5}, "one way; may be fractional");
     keys.number("extra_loss_db", emulator.extra_loss_db, {-60, 300},

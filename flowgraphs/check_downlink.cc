@@ -161,16 +161,20 @@ private:
         if (tuned.heard && tuned.loss_db < expected_db + most_excess_loss_db) {
             return tuned;
         }
-        for (int step = 2; step < 2 * (steps_each_way + 1); ++step) {
-            const int away = step / 2 * (step % 2 == 0 ? 1 : -1);
+        // A strong signal shows at other shifts too, through its image and the filter's skirts.
+        Hearing best = tuned;
+        for (int away = -steps_each_way; away <= steps_each_way; ++away) {
             const double shift_hz = 0.5 * away * layout_.sample_rate_hz;
             wpd_.shift_receiver(shift_hz);
             Hearing elsewhere = hear(sent_dbm);
             wpd_.shift_receiver(0);
-            if (elsewhere.heard && elsewhere.received_dbm > tuned.received_dbm + 10) {
+            if (elsewhere.heard && elsewhere.received_dbm > best.received_dbm) {
                 elsewhere.offset_hz += shift_hz;
-                return elsewhere;
+                best = elsewhere;
             }
+        }
+        if (best.received_dbm > tuned.received_dbm + 10) {
+            return best;
         }
         if (!tuned.heard) {
             log_.fail(fmt::format(

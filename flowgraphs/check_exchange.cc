@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 #include <wpcn/controller/units.h>
+#include <wpcn/flowgraphs/link_budget.h>
 #include <wpcn/flowgraphs/testbed.h>
 
 #include <algorithm>
@@ -80,7 +81,8 @@ Trial run_trial(const Scenario& scenario, const std::atomic<bool>* interrupted) 
         }
     };
     {
-        const RunningGraph graph(testbed);
+        const auto graph = make_graph(testbed);
+        const RunningGraph running(testbed, *graph);
         RunningGraph::run_while([&] {
             if (interrupted != nullptr && *interrupted) {
                 throw Interrupted();
@@ -194,6 +196,9 @@ void check_data(const Scenario& scenario, const Trial& trial, StageLog& log) {
 
 void check_exchange(const Scenario& scenario, StageLog& log) {
     log.begin("turnaround");
+    if (const std::string problem = turnaround_problem(scenario); !problem.empty()) {
+        log.fail(problem);
+    }
     const Trial trial = run_trial(scenario, log.interrupted());
     check_turnaround(scenario, trial, log);
     check_control(scenario, trial, log);

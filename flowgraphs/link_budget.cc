@@ -163,6 +163,18 @@ double assumed_noise_figure_db(const Scenario& scenario) {
                 : scenario.config.radio.noise_figure_db;
 }
 
+std::string turnaround_problem(const Scenario& scenario) {
+    const SlotLayout& layout = *scenario.layout;
+    const std::int64_t gap = layout.control.start - layout.header_window.end();
+    if (!scenario.config.radio.turnaround_us || gap <= layout.turnaround_samples) {
+        return "";
+    }
+    return fmt::format(
+        "the turnaround is too short: the padding and radio.max_delay_samples take {:g} us, so the "
+        "WPD gets that long and not {:g} us; raise radio.turnaround_us",
+        layout.seconds(gap) * 1e6, *scenario.config.radio.turnaround_us);
+}
+
 void fit_radio(Radio& radio, Scenario& scenario) {
     if (radio.node() == Node::ap) {
         fit_ap(radio, scenario);

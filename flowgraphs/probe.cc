@@ -35,8 +35,11 @@ public:
 
     double run() {
         const double loss_db = station_.radio().node() == Node::ap ? ask() : answer();
-        // Every burst must have left before the flowgraph stops.
-        static_cast<void>(station_.receive({station_.now() + 2 * layout_.period_samples, 0}));
+        // Every burst must have left before the flowgraph stops. The nodes do not end together, so
+        // in lockstep each lets the other's time run on.
+        const std::int64_t end = station_.now() + layout_.period_samples;
+        station_.advance(end + 3 * farewell_slots * layout_.period_samples);
+        static_cast<void>(station_.receive({end, 0}));
         return loss_db;
     }
 

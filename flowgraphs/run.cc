@@ -26,13 +26,18 @@ RunResult run_experiment(const Config& config, const RunOptions& options) {
         check_new_folder(options.folder);
     }
     Testbed testbed(config, options);
+    return run_graph(testbed, *make_graph(testbed), options);
+}
+
+RunResult run_graph(Testbed& testbed, gr::top_block& graph, const RunOptions& options) {
     RunRecorder recorder(testbed, options);
     log_outlook(testbed, recorder, options.quiet);
     {
-        const RunningGraph graph(testbed);
+        const RunningGraph running(testbed, graph);
         if (!testbed.radios().lockstep()) {
-            recorder.info().labels["radio.priority"] = graph.real_time() ? "real-time" : "normal";
-            if (config.radio.realtime_priority && !graph.real_time() && !options.quiet) {
+            recorder.info().labels["radio.priority"] = running.real_time() ? "real-time" : "normal";
+            if (testbed.scenario().config.radio.realtime_priority && !running.real_time() &&
+                !options.quiet) {
                 spdlog::info(
                     "real-time priority is not allowed here, so expect more late slots; put "
                     "\"@usrp - rtprio 99\" in /etc/security/limits.conf and join the group usrp");

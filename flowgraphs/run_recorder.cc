@@ -43,6 +43,9 @@ RunInfo describe(const Testbed& testbed, const RunOptions& options) {
     for (const Node node : radios.nodes()) {
         describe_radio(radios[node], info);
     }
+    if (const std::string problem = turnaround_problem(scenario); !problem.empty()) {
+        info.warnings.push_back(problem);
+    }
     if (radios.bench() == nullptr && !info.calibrated) {
         info.warnings.emplace_back(
             "THE RADIOS ARE NOT CALIBRATED: every joule and gain in this run rests on data-sheet "

@@ -7,17 +7,22 @@
 
 namespace gr::wpcn {
 
-RunningGraph::RunningGraph(Testbed& testbed)
-    : testbed_(testbed), graph_(gr::make_top_block("wpcn")) {
-    testbed.connect(*graph_);
+std::shared_ptr<gr::top_block> make_graph(const Testbed& testbed) {
+    auto graph = gr::make_top_block("wpcn");
+    testbed.connect(*graph);
+    return graph;
+}
+
+RunningGraph::RunningGraph(Testbed& testbed, gr::top_block& graph)
+    : testbed_(testbed), graph_(graph) {
     real_time_ = start_graph(
-        *graph_, testbed.scenario().config.radio.realtime_priority && !testbed.radios().lockstep());
+        graph, testbed.scenario().config.radio.realtime_priority && !testbed.radios().lockstep());
 }
 
 RunningGraph::~RunningGraph() {
     testbed_.stop();
-    graph_->stop();
-    graph_->wait();
+    graph_.stop();
+    graph_.wait();
 }
 
 void RunningGraph::run_while(const std::function<bool()>& poll) {

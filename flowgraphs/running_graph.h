@@ -6,10 +6,14 @@
 
 namespace gr::wpcn {
 
+/// A flowgraph of the testbed's own blocks, not yet started.
+[[nodiscard]] std::shared_ptr<gr::top_block> make_graph(const Testbed& testbed);
+
 /// A testbed's flowgraph, which runs for as long as this exists. So every way out stops the bursts.
 class RunningGraph {
 public:
-    explicit RunningGraph(Testbed& testbed);
+    /// `graph` holds the testbed's blocks.
+    RunningGraph(Testbed& testbed, gr::top_block& graph);
     RunningGraph(const RunningGraph&) = delete;
     RunningGraph& operator=(const RunningGraph&) = delete;
     ~RunningGraph();
@@ -21,7 +25,7 @@ public:
 
 private:
     Testbed& testbed_;
-    std::shared_ptr<gr::top_block> graph_;
+    gr::top_block& graph_;
     bool real_time_ = false;
 };
 

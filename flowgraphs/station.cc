@@ -53,7 +53,7 @@ public:
         : gr::sync_block("station_bursts", gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(1, 1, sizeof(Sample))),
           port_(std::move(port)) {
-        set_min_output_buffer(Station::max_window_samples / 4);
+        set_min_output_buffer(0, Station::max_window_samples / 4);
     }
 
     void push(std::int64_t start, std::span<const Sample> samples) {

@@ -39,6 +39,7 @@ private:
     Stage stage_ = Stage::start;
     std::int64_t start_ = 0;  ///< Of the slot whose control burst comes next.
     HeaderMessage header_;    ///< That slot's.
+    std::int64_t heard_until_ = INT64_MAX;
     std::int64_t heard_index_ = -1;
     std::optional<std::int64_t> last_index_;
 

@@ -29,7 +29,7 @@ struct SlotTiming {
     std::int64_t heard_until = 0;      ///< The end of the samples that this item needed.
     std::int64_t listening_until = 0;  ///< The same for the next item.
     FaultSet faults;
-    FaultSet previous_faults;  ///< Met in the body of the slot before.
+    FaultSet previous_faults;  ///< Met late in the slot before.
 };
 
 struct WpdSlot {

@@ -26,4 +26,7 @@ void check_safe_input(const Scenario& scenario);
 /// lowered instead: `scenario` is then made again.
 void fit_radio(Radio& radio, Scenario& scenario);
 
+/// What is wrong with a `radio.turnaround_us` that the slot has no room for; else empty.
+[[nodiscard]] std::string turnaround_problem(const Scenario& scenario);
+
 }  // namespace gr::wpcn

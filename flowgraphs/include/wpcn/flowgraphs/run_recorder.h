@@ -38,4 +38,8 @@ private:
     std::string disk_failure_;
 };
 
+/// As run_experiment(), on a `graph` that already holds the testbed's blocks and has not started.
+[[nodiscard]] RunResult run_graph(Testbed& testbed, gr::top_block& graph,
+                                  const RunOptions& options);
+
 }  // namespace gr::wpcn
