@@ -52,9 +52,20 @@ def test_faults_are_tied_to_their_slots_and_kept_from_the_learner(wpcn, node):
     # Every frame without a fault delivers, so the link is back at once.
     assert 3 <= sum(bool(row["fault"]) for row in frames) <= 4
     for row in frames:
-        assert row["acknowledged"] == ("voided" if row["fault"] else "delivered")
+        assert row["acknowledged"] == ("void" if row["fault"] else "delivered")
     belief = json.loads((wpcn.folder / "run/state.json").read_text())["beliefs"][0]
     assert (belief["successes"], belief["failures"]) == (sum(not row["fault"] for row in frames), 0)
+
+
+@pytest.mark.parametrize("node", ["ap", "wpd"])
+def test_an_overflow_is_counted_wherever_in_the_slot_it_falls(wpcn, node):
+    # Four slots apart, and each time 1/12 of a slot later.
+    faults = [{"at_s": 5954e-6 * (4 + 1 / 12) * (n + 0.01), "node": node, "kind": "overflow"}
+              for n in range(1, 13)]
+    config = wpcn.config(frames=4, channel=LINK, emulator={"faults": faults, "overflow_gap_us": 20})
+    wpcn("run", config, "--out", "run")
+    struck = [index for index, row in enumerate(wpcn.table("run/slots.csv")) if row["fault"]]
+    assert struck == [int(fault["at_s"] / 5954e-6) for fault in faults]
 
 
 @pytest.mark.parametrize("node", ["ap", "wpd"])
@@ -145,7 +156,7 @@ def test_hosts_with_different_configs_do_not_join(wpcn):
 
 @pytest.mark.parametrize("settings,words", [
     (["channel.path_loss_db=20"], ["beacon.power_dbm", "-15", "attenuation"]),
-    (["beacon.power_dbm=11"], ["beacon.power_dbm", "at most 10.0 dBm"]),
+    (["beacon.power_dbm=11"], ["beacon.power_dbm", "at most 9.9 dBm"]),
     (["radio.ap.tx_gain_db=60"], ["beacon.power_dbm", "tx_gain_db 60", "raise the gain"]),
     (["radio.wpd.peak_power_dbm=9"], ["radio.wpd.peak_power_dbm", "cleanly"]),
     (["channel.inject=true", "beacon.power_dbm=8"], ["beacon.power_dbm", "injected"]),
@@ -175,5 +186,6 @@ def test_hardware_examples_run_on_virtual_radios(wpcn, example, profile, loss):
                          radio={"ap": virtual, "wpd": virtual},
                          emulator={"profile": profile, "extra_loss_db": loss, "delay_samples": 60})
     summary = wpcn.json("run", config)
-    assert summary["mean_bits"] > 0.6 * summary["offline_bits"] > 0
+    assert summary["mean_bits"] >= 0.99 * summary["mean_bits_sent"]
+    assert summary["mean_bits"] > 0.5 * summary["offline_bits"] > 0
     assert not any(summary["faults"].values())

@@ -48,10 +48,10 @@ def audit(folder):
             if frame["packet"]:
                 whole = int(frame["bits_decoded"]) == PACKETS[int(frame["packet"]) - 1]["bits"]
                 assert whole == (frame["delivered"] == "1")
-                assert frame["acknowledged"] in ("voided", "delivered" if whole else "failed")
-                assert frame["acknowledged"] == "voided" or not frame["fault"]
+                assert frame["acknowledged"] in ("void", "delivered" if whole else "failed")
+                assert frame["acknowledged"] == "void" or not frame["fault"]
             delivered += frame["delivered"] == "1"
-            voided += frame["acknowledged"] == "voided"
+            voided += frame["acknowledged"] == "void"
     return delivered, voided
 
 
@@ -169,10 +169,12 @@ def test_five_hundred_starts_and_stops(wpcn):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("kind", ["unplug", "overflow"])
 @pytest.mark.parametrize("node", ["ap", "wpd"])
-def test_on_the_wall_clock_an_unplugged_radio_is_noticed(wpcn, node):
+def test_on_the_wall_clock_a_stream_that_stops_is_noticed(wpcn, node, kind):
     config = wpcn.config(frames=1000, channel=LINK, emulator={
-        "clock": "wall", "faults": [{"at_s": 1, "node": node, "kind": "unplug"}]})
+        "clock": "wall", "overflow_restarts": False,
+        "faults": [{"at_s": 1, "node": node, "kind": kind}]})
     done = wpcn("run", config, "--json", status=3)
     assert f"the {node.upper()}'s radio has gone silent" in done.stderr
     assert json.loads(done.stdout)["faults"]["unplug"] == 1

@@ -64,7 +64,7 @@ def test_every_stop_and_spend_is_the_papers(wpcn):
     summary = wpcn.json("run", config, "--out", "run")
     check_link(wpcn, "run")
     m, q = tables["order"], tables["q"]
-    peak_j = 1e-6 * 10 ** (summary["radio"]["wpd"]["peak_power_dbm"] / 10)
+    peak_j = 1e-6 * 10 ** (summary["details"]["radio"]["wpd"]["peak_power_dbm"] / 10)
     steps = tables["steps"]
     stops = [int(row["stop_slot"]) for row in wpcn.table("run/frames.csv")]
     for rows, recorded_stop in zip(frames_of(wpcn.table("run/slots.csv")), stops, strict=True):
@@ -139,7 +139,7 @@ def test_injected_fading_is_estimated_like_real_fading(wpcn):
 def test_unknown_air_is_probed_and_learnt(wpcn):
     config = wpcn.config(frames=20, channel={"model": "air"}, emulator={"extra_loss_db": 44})
     summary = wpcn.json("run", config, "--out", "run")
-    assert summary["radio"]["expected_loss_db"] == pytest.approx(44, abs=0.1)
+    assert summary["details"]["radio"]["expected_loss_db"] == pytest.approx(44, abs=0.1)
     check_link(wpcn, "run")
 
 
@@ -147,7 +147,7 @@ def test_a_limited_peak_spends_only_what_it_sends_and_says_so(wpcn):
     config = wpcn.config(frames=20, channel=LINK, radio={"wpd": {"peak_power_dbm": -50}})
     done = wpcn("run", config, "--out", "run")
     slots = wpcn.table("run/slots.csv")
-    limited = [row for row in slots if row["peak_limited"] == "1"]
+    limited = [row for row in slots if row["peak_limited"] == "1" and row["step"]]
     assert len(limited) > 20 and "peak" in done.stdout
     assert all(float(row["spent_j"]) == pytest.approx(1e-11, 1e-9, 0) for row in limited)
     assert max(float(row["spent_j"]) for row in slots) <= 1.000001e-11

@@ -141,4 +141,4 @@ def test_gr_uhd_runs_two_bursts_together_unless_it_has_length_tags(with_module, 
     output = with_module(sys.executable, "-c", TWO_BURSTS, length_key)
     print(output)
     reports = json.loads(output.splitlines()[-1])
-    assert reports
+    assert not reports
