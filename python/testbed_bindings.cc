@@ -5,10 +5,6 @@
 #include <wpcn/blocks/slot_probe.h>
 #include <wpcn/flowgraphs/run_recorder.h>
 
-#include <chrono>
-#include <thread>
-
-#include "../flowgraphs/start_graph.h"
 #include "bindings.h"
 
 namespace gr::wpcn {
@@ -51,37 +47,11 @@ public:
         return std::static_pointer_cast<WpdNode>(node(Node::wpd));
     }
 
-    /// As run_experiment(), on a graph that holds this testbed's blocks.
     [[nodiscard]] RunResult play(gr::top_block& graph) {
-        RunRecorder recorder(testbed_, options_);
-        if (const std::string advice = link_outlook(testbed_.scenario()).advice; !advice.empty()) {
-            recorder.warn(advice);
-        }
-        const bool real_clock = !testbed_.radios().lockstep();
-        try {
-            const bool real_time = start_graph(
-                graph, real_clock && testbed_.scenario().config.radio.realtime_priority);
-            if (real_clock) {
-                recorder.info().labels["radio.priority"] = real_time ? "real-time" : "normal";
-            }
-            while (recorder.poll()) {
-                std::this_thread::sleep_for(std::chrono::milliseconds(Testbed::poll_interval_ms));
-            }
-        } catch (...) {
-            halt(graph);
-            throw;
-        }
-        halt(graph);
-        return recorder.finish();
+        return run_graph(testbed_, graph, options_);
     }
 
 private:
-    void halt(gr::top_block& graph) {
-        testbed_.stop();
-        graph.stop();
-        graph.wait();
-    }
-
     void require(Node which) const {
         if (!testbed_.radios().has(which)) {
             throw InputError("role: this block belongs to the " + std::string(node_title(which)) +
