@@ -3,7 +3,9 @@
 #include <wpcn/controller/error.h>
 
 #include <charconv>
+#include <chrono>
 #include <map>
+#include <thread>
 #include <uhd/device.hpp>
 
 #include "uhd_parts.h"
@@ -120,7 +122,8 @@ private:
 class VirtualUsrp final : public uhd::device {
 public:
     explicit VirtualUsrp(const uhd::device_addr_t& args)
-        : radio_(RadioRegistry::instance().open(args)) {
+        : radio_(RadioRegistry::instance().open(args)),
+          stream_setup_(args.has_key("bench") ? 0 : 50) {
         _type = USRP;
         _tree = make_property_tree(radio_, identity(args)["serial"]);
     }
@@ -129,6 +132,7 @@ public:
         return make_rx_streamer(radio_, args);
     }
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override {
+        std::this_thread::sleep_for(stream_setup_);
         return make_tx_streamer(radio_, args);
     }
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout_s) override {
@@ -137,6 +141,9 @@ public:
 
 private:
     std::shared_ptr<Radio> radio_;
+    /// A real radio takes a while to set a stream up, and stock programs count on it: tx_bursts
+    /// waits for its acknowledgement only as long as it asked the burst's start to wait.
+    std::chrono::milliseconds stream_setup_;
 };
 
 /// Does not keep its radio open.

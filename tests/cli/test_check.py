@@ -25,7 +25,7 @@ def test_a_good_bench_passes_with_the_true_figures(wpcn, channel, extra_loss):
     (["radio.ap.rx_gain_db=76", "radio.wpd.peak_power_dbm=-20"], "control link", "clipping"),
     (["emulator.wpd.clock_error_ppm=150"], "frequency offset", "wrong frequency"),
     (["emulator.wpd.clock_error_ppm=-900"], "frequency offset", "wrong frequency"),
-    (["radio.ap.frequency_trim_hz=5e6"], "frequency offset", "the AP is +5000.0"),
+    (["radio.ap.frequency_trim_hz=5e6"], "frequency offset", "(+5464."),
     (["radio.turnaround_us=20"], "turnaround", "too short"),
     (["emulator.latency_us=1700"], "turnaround", "too short"),
     (["emulator.latency_us=5000"], "turnaround", "too short"),

@@ -107,38 +107,50 @@ def test_rx_timed_samples(tool):
 
 TWO_BURSTS = """
 import json, sys, time
-import pmt
+import numpy, pmt
 from gnuradio import blocks, gr, uhd
 
 length_key = sys.argv[1]
+
+
+class Bursts(gr.sync_block):
+    def __init__(self):
+        super().__init__("bursts", None, [numpy.complex64])
+
+    def work(self, _, outputs):
+        if self.nitems_written(0) > 0:
+            time.sleep(0.05)
+            return 0
+        for first, second in ((0, 2), (200, 3)):
+            marks = {"tx_time": pmt.make_tuple(pmt.from_uint64(second), pmt.from_double(0))}
+            if length_key:
+                marks[length_key] = pmt.from_long(200)
+            else:
+                marks["tx_sob"] = pmt.PMT_T
+                self.add_item_tag(0, first + 199, pmt.intern("tx_eob"), pmt.PMT_T)
+            for key, value in marks.items():
+                self.add_item_tag(0, first, pmt.intern(key), value)
+        outputs[0][:400] = 0.5
+        return 400
+
+
 sink = uhd.usrp_sink("type=wpcn_virtual", uhd.stream_args("fc32"), length_key)
 sink.set_samp_rate(1e6)
 sink.set_time_now(uhd.time_spec(0))
-tags = []
-for first, second in ((0, 2), (200, 3)):
-    marks = [(first, "tx_time", pmt.make_tuple(pmt.from_uint64(second), pmt.from_double(0)))]
-    if length_key:
-        marks.append((first, length_key, pmt.from_long(200)))
-    else:
-        marks += [(first, "tx_sob", pmt.PMT_T), (first + 199, "tx_eob", pmt.PMT_T)]
-    tags += [gr.python_to_tag((at, pmt.intern(key), value)) for at, key, value in marks]
-graph, reports = gr.top_block(), blocks.message_debug()
-graph.connect(blocks.vector_source_c([0.5] * 400, False, 1, tags), sink)
+graph, bursts, reports = gr.top_block(), Bursts(), blocks.message_debug()
+graph.connect(bursts, sink)
 graph.msg_connect(sink, "async_msgs", reports, "store")
-# An endless side branch keeps the messages flowing once the bursts have gone.
-graph.connect(blocks.null_source(1), blocks.throttle(1, 1e5), blocks.null_sink(1))
 graph.start()
-time.sleep(3.5)
+time.sleep(4)
+fields = [pmt.to_python(pmt.cdr(reports.get_message(i))) for i in range(reports.num_messages())]
 graph.stop()
 graph.wait()
-print(json.dumps([str(reports.get_message(i)) for i in range(reports.num_messages())]))
+print(json.dumps([sum(report["time_spec"]) for report in fields]))
 """
 
 
-@pytest.mark.parametrize("length_key", ["", "length"])
-def test_gr_uhd_runs_two_bursts_together_unless_it_has_length_tags(with_module, length_key):
-    pytest.importorskip("gnuradio.uhd")
+@pytest.mark.slow
+@pytest.mark.parametrize("length_key, ends_s", [("", [2.0004]), ("length", [2.0002, 3.0002])])
+def test_gr_uhd_runs_two_bursts_together_unless_it_has_length_tags(with_module, length_key, ends_s):
     output = with_module(sys.executable, "-c", TWO_BURSTS, length_key)
-    print(output)
-    reports = json.loads(output.splitlines()[-1])
-    assert not reports
+    assert json.loads(output.splitlines()[-1]) == pytest.approx(ends_s, abs=1e-6)
