@@ -94,7 +94,7 @@ void draw_deadline(Gallery& gallery) {
         {.name = "deadline",
          .title = "deadline on the paper's packets, Rayleigh, T = 15",
          .x = {.label = "Rate coefficient λ", .unit = "pJ", .min = 0},
-         .y = {.label = "Mean utility", .unit = "per frame"},
+         .y = {.label = "Mean utility", .unit = "per frame", .min = 450},
          .x_column = "coefficient_pj",
          .y_column = "mean_utility",
          .configs = {{"", yaml}},

@@ -106,18 +106,18 @@ void draw_bits_against_levels(Gallery& gallery) {
 /// Adds `online` on the modem, simulated and run, and returns the runs as rows of a table.
 std::vector<std::vector<std::string>> add_modem(Gallery& gallery, const Fading& fading,
                                                 const std::vector<int>& lengths, Plate& plate) {
-    constexpr int modem_colour = 5;
+    constexpr int modem_colour = 6;
     const std::string yaml = modem_yaml(fading.keys, frames_per_point(gallery));
     plate.configs["-modem"] = yaml;
-    plate.curves.push_back(
-        bits_curve(gallery, {.label = "online on the modem, simulated", .colour = modem_colour},
-                   yaml, {}, "frame.slots", lengths));
+    plate.curves.push_back(bits_curve(gallery,
+                                      {.label = "modem link, simulated", .colour = modem_colour},
+                                      yaml, {}, "frame.slots", lengths));
     plate.curves.back().variant = "-modem";
     if (!gallery.has_loopback()) {
         return {};
     }
     std::vector<std::vector<std::string>> rows;
-    Curve runs{.series = {.label = "online on the modem, loopback",
+    Curve runs{.series = {.label = "modem link, loopback",
                           .style = SeriesStyle::points,
                           .colour = modem_colour},
                .variant = "-modem"};
@@ -192,9 +192,9 @@ void draw_against_frame_length(Gallery& gallery) {
                           .configs = {{"", yaml}},
                           .curves = paper_curves(gallery, yaml, "frame.slots", lengths),
                           .caption =
-                              "The four policies are on the paper's link. The modem is on "
-                              "a link of its own: compare its loopback points with its "
-                              "simulated line, not with the other curves."};
+                              "The four policies are on the paper's link. The modem link is online "
+                              "with a 0 dBm beacon and 48 dB of loss, so the bound is not its own: "
+                              "compare its loopback points only with its simulated line."};
         Plate with_modem = paper;
         const auto rows = add_modem(gallery, fading, lengths, with_modem);
         runs.insert(runs.end(), rows.begin(), rows.end());

@@ -32,7 +32,7 @@ def test_draws_every_figure_with_its_numbers_and_config(wpcn):
     assert bits == pytest.approx(3073, rel=0.03)
     rates = curve(wpcn.table("f/rate-slots-rayleigh.csv"), "online", "slots", "bits_per_s")
     assert rates[15] == pytest.approx(bits / 0.015)
-    assert curve(rows, "online on the modem, loopback", "slots", "mean_bits")[15] > 0
+    assert curve(rows, "modem link, loopback", "slots", "mean_bits")[15] > 0
 
     for name, column in [("bits-slots-gilbert-elliott", "mean_bits"), ("staircase", "mean_bits"),
                          ("deadline", "mean_utility")]:
