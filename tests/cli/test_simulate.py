@@ -90,7 +90,10 @@ def test_predicts_a_loopback_run(wpcn, model, frames):
 
     true = wpcn.json("replay", "run", "--gains", "true")
     assert true["mean_bits"] == pytest.approx(simulated["mean_bits"], rel=1e-6)
-    bound = wpcn.json("replay", "run", "--set", "policy.name=offline")
+    # Each policy has a default peak power of its own, and the run's bound is at the run's.
+    peak_dbm = wpcn.json("policy", "run/config.yaml")["peak_power_dbm"]
+    bound = wpcn.json("replay", "run", "--set", "policy.name=offline",
+                      "--set", f"radio.wpd.peak_power_dbm={peak_dbm}")
     assert bound["mean_bits"] == pytest.approx(run["offline_bits"], rel=1e-6)
 
 
