@@ -34,7 +34,8 @@ double hoped_arrival(const Belief& belief, double all_trials) {
     if (belief.refuted == 0) {
         return 1;
     }
-    constexpr double width = 0.5;
+    // Narrower, and the best packet is often dropped on a link that loses only a few of them.
+    constexpr double width = 0.85;
     const double trials = belief.confirmed + belief.refuted;
     const double z_squared = width * (1 + std::log(all_trials / trials));
     const double spread = belief.confirmed * belief.refuted / trials + z_squared / 4;

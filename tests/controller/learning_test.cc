@@ -71,8 +71,9 @@ TEST(Bandit, RegretsMatchTheReference) {
     EXPECT_NEAR(paper_regret({.name = "epsilon_greedy", .epsilon = 0.1}, 500) / 16600, 1, 0.15);
 }
 
-/// Hindsight's total regret over Thompson sampling's, on a link 3 dB worse than its steps say.
-double weak_link_regret_ratio(double loss_db, double packet_scale, int repetitions) {
+/// Hindsight's total regret over Thompson sampling's, on a link worse than its steps say.
+double weak_link_regret_ratio(double loss_db, double packet_scale, int repetitions,
+                              double deficit_db = 3) {
     const ChannelModel air{.path_loss_db = loss_db};
     Problem problem = radio_problem(air);
     problem.packets = {{1000 * packet_scale, 500, 1e-12},
@@ -89,13 +90,13 @@ double weak_link_regret_ratio(double loss_db, double packet_scale, int repetitio
         int arrived = 0;
         for (int frame = 1; frame <= frames; ++frame) {
             fading.fill(frame, gains);
-            arrived += play_over_weak_link(controller, gains, 3) ? 1 : 0;
+            arrived += play_over_weak_link(controller, gains, deficit_db) ? 1 : 0;
         }
         utilities.push_back(packet.utility * arrived / frames);
     }
     const auto regret = [&](const std::string& learner) {
         return total_regret({.problem = problem, .learner = {.name = learner}}, air, utilities,
-                            1000, repetitions, 3);
+                            1000, repetitions, deficit_db);
     };
     return regret("hindsight") / regret("thompson");
 }
@@ -111,6 +112,15 @@ TEST(SlowBandit, HindsightBeatsThompsonOnWeakLinks) {
             report("hindsight's regret over Thompson's, 3 dB weak", ratio);
             EXPECT_LT(ratio, 1) << loss_db << " dB, packets x" << packet_scale;
         }
+    }
+}
+
+// Here the largest packet is the best although it is lost most often, so it must not be given up.
+TEST(SlowBandit, HindsightKeepsALargePacketThatIsSometimesLost) {
+    for (const auto& [loss_db, deficit_db] : {std::pair(35.0, 3.0), std::pair(38.0, 1.5)}) {
+        const double ratio = weak_link_regret_ratio(loss_db, 1, 600, deficit_db);
+        report("hindsight's regret over Thompson's, largest packet best", ratio);
+        EXPECT_LT(ratio, 1) << loss_db << " dB";
     }
 }
 
