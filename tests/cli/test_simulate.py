@@ -98,10 +98,8 @@ def test_predicts_a_loopback_run(wpcn, model, frames):
 
 
 def test_replay_leaves_out_a_runs_faulted_frames(wpcn):
-    # The gap is longer than a slot, so it cannot fall between the samples that the WPD uses.
     config = wpcn.config(frames=12, channel={"model": "static", "path_loss_db": 43},
-                         emulator={"faults": [{"at_s": 0.3, "node": "wpd", "kind": "overflow"}],
-                                   "overflow_gap_us": 8000})
+                         emulator={"faults": [{"at_s": 0.3, "node": "wpd", "kind": "overflow"}]})
     wpcn("run", config, "--out", "run")
     faulted = sum(bool(row["fault"]) for row in wpcn.table("run/frames.csv"))
     result = wpcn.json("replay", "run")
