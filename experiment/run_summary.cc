@@ -105,7 +105,10 @@ void add_results(const RunSummary& summary, std::string& text) {
         add_line(text, "sent", fmt::format("{:.1f}{}", *sent, share_of(*sent)));
     }
     if (const auto bound = totals.offline_bits.mean()) {
-        add_line(text, "offline bound", fmt::format("{:.1f}{}", *bound, share_of(*bound)));
+        add_line(text, "offline bound",
+                 fmt::format("{:.1f}{}", *bound,
+                             totals.packet_counts.empty() ? share_of(*bound)
+                                                          : " if no packet size capped the bits"));
     }
     if (const auto stop = totals.stop_slot.mean()) {
         add_line(text, "stop slot", fmt::format("{:.2f} on average", *stop));
