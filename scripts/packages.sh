@@ -13,6 +13,7 @@ test_packages=(
     libbenchmark-dev libgmock-dev libgtest-dev libopenmpi-dev librapidcheck-dev openmpi-bin
     python3-jsonschema python3-pytest uhd-host xauth xvfb
 )
+fuzz_packages=(clang libclang-rt-dev)
 lint_packages=(clang-format clang-tidy flake8 mypy shellcheck)
 
 install_missing() {

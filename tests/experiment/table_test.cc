@@ -8,9 +8,6 @@
 #include <wpcn/experiment/text.h>
 #include <wpcn/experiment/trace.h>
 
-#include <fmt/core.h>
-#include <rapidcheck.h>
-
 namespace gr::wpcn {
 namespace {
 
@@ -249,50 +246,6 @@ TEST(MeterTable, ReadsAMeasuredUsrp) {
     EXPECT_EQ(meter.settings.size(), 8U);
     EXPECT_NEAR(meter.dbm_at(25), 24.75, 0.01);
     EXPECT_LT(meter.dbm_at(31.5), meter.dbm_at(25));
-}
-
-bool holds_for_seeded_cases(const std::function<void()>& property) {
-    const auto result = rc::detail::checkTestable(
-        property, rc::detail::TestMetadata{}, rc::detail::TestParams{.seed = 1, .maxSuccess = 500});
-    rc::detail::printResultMessage(result, std::cerr);
-    return result.is<rc::detail::SuccessResult>();
-}
-
-TEST(TableProperty, AnyMixOfFormsGivesTheSameLevels) {
-    EXPECT_TRUE(holds_for_seeded_cases([] {
-        const auto flip = [] { return *rc::gen::arbitrary<bool>(); };
-        const std::string separator = *rc::gen::element(","s, ";"s, "\t"s, "  "s, ", "s);
-        const bool comma = flip();
-        const std::string quote = flip() || (comma && separator[0] == ',') ? "\"" : "";
-        const std::string minus = flip() ? "-" : "\u2212";
-        const std::string unit = flip() ? " dBm" : "";
-        const std::string end = *rc::gen::element("\n"s, "\r\n"s, "\n\n"s);
-        const auto row = [&](const std::string& a, const std::string& b) {
-            return quote + a + quote + separator + quote + b + quote + end;
-        };
-        std::string text =
-            (flip() ? "Survey of room 12" + end : "") +
-            *rc::gen::element(""s, row("Time", "RSSI"), "# " + row("t (s)", "level (dBm)"));
-        Numbers expected;
-        for (int i = 0, rows = *rc::gen::inRange(3, 40); i < rows; ++i) {
-            const int hundredths = *rc::gen::resize(100, rc::gen::inRange(2000, 9999));
-            expected.push_back(-hundredths / 100.0);
-            text += row(std::to_string(i), fmt::format("{}{}{}{:02}{}", minus, hundredths / 100,
-                                                       comma ? ',' : '.', hundredths % 100, unit));
-        }
-        RC_LOG(text);
-        RC_ASSERT(testing::Value(levels_db(text), Pointwise(DoubleNear(1e-9), expected)));
-    }));
-}
-
-TEST(TableProperty, AnyBytesDecodeToTextThatDecodesToItself) {
-    EXPECT_TRUE(holds_for_seeded_cases([] {
-        const std::string bytes = *rc::gen::string<std::string>();
-        std::string text;
-        if (input_error_of([&] { return text = decode_text(bytes, "t"); }) == "(it was accepted)") {
-            RC_ASSERT(decode_text(text, "t") == text);
-        }
-    }));
 }
 
 }  // namespace
