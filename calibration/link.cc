@@ -36,8 +36,7 @@ Direction measure_direction(Sounder& sounder, Node from, std::vector<std::string
     if (sounder.amplitude(from) < least_amplitude) {
         throw InputError(fmt::format(
             "the {} would have to send {:.0f} dB below full scale, too low to be accurate; add "
-            "{:.0f} "
-            "dB of attenuation, or lower radio.{}.tx_gain_db",
+            "{:.0f} dB of attenuation, or lower radio.{}.tx_gain_db",
             node_title(from), -2 * to_db(sounder.amplitude(from)),
             std::ceil(2 * to_db(least_amplitude / sounder.amplitude(from))), node_name(from)));
     }
@@ -131,9 +130,10 @@ LinkMeasurement measure_at_gains(Radios& radios, const Scenario& scenario, const
 
     const double edge_khz = ap.readback().sample_rate_hz / 2e3;
     const double thermal_dbm = w_to_dbm(thermal_noise_w_per_hz);
-    result.figure = {.title = "Noise at each receiver's connector",
-                     .x = {.label = "Offset from the carrier", .unit = "kHz"},
-                     .y = {.label = "Noise density", .unit = "dBm/Hz"}};
+    result.figure = {
+        .title = "Noise at each receiver's connector",
+        .x = {.label = "Offset from the carrier", .unit = "kHz"},
+        .y = {.label = "Noise density", .unit = "dBm/Hz", .min = std::floor(thermal_dbm) - 2}};
     add_noise(sounder.pair(), ap, part.ap, result);
     add_noise(sounder.pair(), wpd, part.wpd, result);
     result.figure.series.push_back({.label = "thermal, 290 K",

@@ -247,8 +247,7 @@ RateMeasurement measure_rate(const MeasureOptions& options, const RateOptions& r
     if (part.steps.empty()) {
         throw RunError(
             "even the lowest modem step keeps losing bursts; use less attenuation, look for "
-            "another "
-            "transmitter on the band, or run `wpcn check`");
+            "another transmitter on the band, or run `wpcn check`");
     }
     const RateModel model(part.steps);
     part.setting = calibration::setting_of(radios);

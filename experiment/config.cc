@@ -4,6 +4,7 @@
 #include "config_keys.h"
 
 #include <fmt/core.h>
+#include <spdlog/spdlog.h>
 #include <wpcn/controller/limits.h>
 #include <wpcn/experiment/text.h>
 
@@ -217,7 +218,11 @@ Config parse_config(std::string_view yaml, const std::vector<std::string>& overr
 }
 
 Config load_config(const fs::path& file, const std::vector<std::string>& overrides) {
-    return parse_config(read_text_file(file, max_yaml_bytes), overrides, file);
+    const std::string text = read_text_file(file, max_yaml_bytes);
+    if (trimmed(text).empty() && overrides.empty()) {
+        spdlog::warn("{} is empty, so every key has its default", printable(file.string()));
+    }
+    return parse_config(text, overrides, file);
 }
 
 }  // namespace gr::wpcn

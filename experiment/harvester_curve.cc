@@ -39,6 +39,24 @@ struct CurveColumns {
     std::size_t output = 0;
 };
 
+/// Of several columns that are each named for a frequency, the one for `wanted_hz`, or none.
+Indices column_at_frequency(const Table& table, double wanted_hz, Notes& notes) {
+    const auto hertz = [&](std::size_t i) { return *frequency_in(table.columns()[i].name); };
+    Indices named = numeric_columns(table, [](const TableColumn& column) {
+        return frequency_in(column.name) && !is_input(column);
+    });
+    const auto distance = [&](std::size_t i) { return std::abs(hertz(i) - wanted_hz); };
+    std::stable_sort(named.begin(), named.end(),
+                     [&](std::size_t a, std::size_t b) { return distance(a) < distance(b); });
+    if (named.size() < 2 || hertz(named[0]) == hertz(named[1]) ||
+        !is_near(hertz(named[0]), wanted_hz)) {
+        return {};
+    }
+    notes.push_back(fmt::format("{}: read column {}; set {} for another", table.source(),
+                                table.label(named[0]), table.options().option("column")));
+    return {named[0]};
+}
+
 CurveColumns choose_columns(const Table& table, const HarvesterCurveOptions& options,
                             Notes& notes) {
     Indices inputs = options.input_column.empty()
@@ -46,6 +64,10 @@ CurveColumns choose_columns(const Table& table, const HarvesterCurveOptions& opt
                          : Indices{table.find_column(options.input_column, "input_column")};
     Indices outputs = options.column.empty() ? numeric_columns(table, is_efficiency)
                                              : Indices{table.find_column(options.column, "column")};
+    if (options.column.empty() && options.frequency_hz) {
+        const Indices named = column_at_frequency(table, *options.frequency_hz, notes);
+        outputs = named.empty() ? outputs : named;
+    }
     if (outputs.empty()) {
         outputs = numeric_columns(table, is_output);
     }
@@ -59,6 +81,12 @@ CurveColumns choose_columns(const Table& table, const HarvesterCurveOptions& opt
         inputs = named.empty() ? inputs : named;
     }
     complete_pair(table, "the RF input power", "the efficiency", inputs, outputs, notes);
+    const auto stated_hz = frequency_in(table.columns()[outputs[0]].name);
+    if (stated_hz && options.frequency_hz && !is_near(*stated_hz, *options.frequency_hz)) {
+        notes.push_back(fmt::format("{}: column {} is used at {:g} MHz, which is not its frequency",
+                                    table.source(), table.label(outputs[0]),
+                                    *options.frequency_hz / 1e6));
+    }
     return {.input = inputs[0], .output = outputs[0]};
 }
 
@@ -163,7 +191,14 @@ MeasuredCurve parse_harvester_curve(std::string text, const std::string& source,
         curve.input_dbm.push_back(point.x);
         curve.efficiency.push_back(point.y);
     }
-    if (*std::max_element(curve.efficiency.begin(), curve.efficiency.end()) == 0) {
+    const double peak = *std::max_element(curve.efficiency.begin(), curve.efficiency.end());
+    if (peak <= 0.01 && options.unit.empty() && table.columns()[columns.output].unit == "%") {
+        curve.notes.push_back(fmt::format(
+            "{}: the efficiency peaks at only {:g}%; if column {} holds fractions, set {} to "
+            "fraction",
+            source, 100 * peak, table.label(columns.output), options.table.option("unit")));
+    }
+    if (peak == 0) {
         throw InputError(fmt::format("{}: every efficiency in column {} is zero", source,
                                      table.label(columns.output)));
     }

@@ -1,5 +1,6 @@
 #include <wpcn/experiment/table.h>
 
+#include "table_blocks.h"
 #include "table_cells.h"
 #include "table_columns.h"
 #include "table_layout.h"
@@ -58,8 +59,11 @@ Table::Table(std::string text, std::string source, TableOptions options, std::si
         throw InputError(
             fmt::format("{}: larger than the limit of {} MiB", source_, max_text_bytes >> 20));
     }
-    min_columns = std::max<std::size_t>(min_columns, options_.where.empty() ? 1 : 2);
+    if (!std::all_of(options_.where.begin(), options_.where.end(), is_block_condition)) {
+        min_columns = std::max<std::size_t>(min_columns, 2);
+    }
     TableLayout layout = find_layout(text_, source_, options_, min_columns);
+    choose_block(text_, source_, options_, layout);
     separator_ = layout.separator;
     has_header_ = layout.has_header;
     columns_ = std::move(layout.columns);

@@ -125,6 +125,24 @@ bool is_frequency(const TableColumn& column) {
            (column.unit.empty() && column.named("frequency freq frequenz f fc"));
 }
 
+std::optional<double> frequency_in(std::string_view text) {
+    const std::string lower = lower_case(text);
+    const std::size_t hz = lower.find("hz");
+    if (hz == std::string::npos) {
+        return std::nullopt;
+    }
+    const std::size_t last = lower.find_last_of("0123456789", hz);
+    const std::size_t start = lower.find_last_not_of("0123456789.,", last) + 1;
+    const auto frequency =
+        last < hz ? parse_quantity(std::string_view(lower).substr(start, hz + 2 - start))
+                  : std::nullopt;
+    return frequency ? std::optional(in_hertz(*frequency)) : std::nullopt;
+}
+
+bool is_near(double frequency_hz, double wanted_hz) {
+    return std::abs(frequency_hz / wanted_hz - 1) <= frequency_tolerance;
+}
+
 bool is_clock(const TableColumn& column) {
     return is_among(column.unit, "s ms us ns") ||
            (column.unit.empty() && column.named("time timestamp t ts zeit date datetime epoch "
@@ -144,10 +162,7 @@ std::optional<double> in_dbm(const Quantity& power) {
 void refuse_stacked_rows(const Table& table, const Indices& rows, const Indices& used) {
     for (std::size_t i = 0; i < table.columns().size(); ++i) {
         const TableColumn& column = table.columns()[i];
-        const bool names_link = column.unit.empty() &&
-                                column.named(
-                                    "link antenna ant node device sensor mac tag beacon receiver "
-                                    "transmitter port channel ch chan id harvester board");
+        const bool names_link = column.unit.empty() && column.named(link_words);
         if (contains(used, i) || table.is_mixed(i) || !(names_link || is_frequency(column))) {
             continue;
         }
@@ -219,8 +234,7 @@ FrequencyRows rows_at_frequency(const Table& table, std::optional<double> wanted
                                      table.source(), by_frequency.size(), option,
                                      list_values(offered)));
     }
-    if (wanted_hz &&
-        (by_frequency.empty() || std::abs(nearest->first / *wanted_hz - 1) > frequency_tolerance)) {
+    if (wanted_hz && (by_frequency.empty() || !is_near(nearest->first, *wanted_hz))) {
         throw InputError(fmt::format("{}: holds nothing within 2% of {:g} MHz; set {} to one of {}",
                                      table.source(), *wanted_hz / 1e6, option,
                                      list_values(offered)));

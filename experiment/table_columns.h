@@ -17,6 +17,11 @@ using Indices = std::vector<std::size_t>;
 /// No measured level lies further from 0 dB; beyond it stand misread numbers and overload codes.
 inline constexpr double max_level_db = 400;
 
+/// Words that tell one link or device from another.
+inline constexpr std::string_view link_words =
+    "link antenna ant node device sensor mac tag beacon receiver transmitter port channel ch chan "
+    "id harvester board";
+
 [[nodiscard]] Indices all_rows(const Table& table);
 
 /// The columns of numbers that pass `test`, except those that `where` has fixed.
@@ -41,6 +46,10 @@ inline constexpr double max_level_db = 400;
 [[nodiscard]] std::optional<double> watts_per(std::string_view unit);
 [[nodiscard]] bool is_power_unit(std::string_view unit);
 [[nodiscard]] bool is_frequency(const TableColumn& column);
+/// The frequency in hertz that a name or a caption states, as in "Efficiency at 2.4 GHz".
+[[nodiscard]] std::optional<double> frequency_in(std::string_view text);
+/// Whether a frequency of a file's is near enough to stand for the wanted one.
+[[nodiscard]] bool is_near(double frequency_hz, double wanted_hz);
 /// Whether a column counts time or rows.
 [[nodiscard]] bool is_clock(const TableColumn& column);
 

@@ -307,7 +307,8 @@ void find_decimal_marks(std::span<const Line> lines, const Shape& shape, const s
         const bool comma = options.decimal.empty() ? (votes == 0 ? has_comma : votes > 0)
                                                    : options.decimal == "comma";
         layout.columns[i].decimal_mark = comma ? ',' : '.';
-        const bool guessed = votes == 0 ? has_comma : comma != has_comma;
+        // Semicolons come from the locales in which a point groups thousands.
+        const bool guessed = votes == 0 ? has_comma || shape.separator == ';' : comma != has_comma;
         if (!cell.empty() && guessed && options.decimal.empty()) {
             layout.notes.push_back(
                 fmt::format("{}:{}: '{}' was read as {}; if that is wrong, set {} to {}", source,
@@ -394,8 +395,15 @@ TableLayout find_layout(std::string_view text, const std::string& source,
     Shape body = shape;
     body.width = layout.columns.size();
     SkippedRows misfits;
+    SkippedRows blanks;
+    std::size_t next_line = first.number;
     cursor = LineCursor(text);
     while (const auto line = cursor.next()) {
+        // In a single column, an empty row is how a missing value is saved.
+        for (; shape.width == 1 && next_line < line->number; ++next_line) {
+            blanks.add(next_line, "");
+        }
+        next_line = std::max(next_line, line->number + 1);
         if (line->comment || line->number < first.number) {
             continue;
         }
@@ -416,6 +424,7 @@ TableLayout find_layout(std::string_view text, const std::string& source,
                                            layout.columns[0].name));
     }
     titles.report(source, "above the table", layout.notes);
+    blanks.report(source, "without a value", layout.notes);
     misfits.report(source, "without numbers in the table's columns", layout.notes);
     return layout;
 }

@@ -201,6 +201,24 @@ void note_unnamed_links(const Table& table, std::size_t level_column, const Indi
     }
 }
 
+/// One code such as 0 or 127 dBm for "not available" would outweigh a whole trace.
+void note_spike(const Table& table, std::size_t column, const Indices& rows,
+                const std::vector<double>& gains, Notes& notes) {
+    constexpr double spike_db = 30;
+    Indices ranked = rows;
+    const auto weaker = [&](std::size_t a, std::size_t b) { return gains[a] < gains[b]; };
+    const auto high = ranked.begin() + (std::ssize(ranked) - 1) * 9 / 10;
+    std::nth_element(ranked.begin(), high, ranked.end(), weaker);
+    const std::size_t top = *std::max_element(rows.begin(), rows.end(), weaker);
+    if (gains[*high] > 0 && to_db(gains[top] / gains[*high]) > spike_db) {
+        notes.push_back(fmt::format(
+            "{}:{}: '{}' lies {:.0f} dB above nine in ten of the rows, and weighs on the mean; if "
+            "it is a code for a missing value, empty such cells",
+            table.source(), table.line(top), printable(table.cell(top, column)),
+            to_db(gains[top] / gains[*high])));
+    }
+}
+
 }  // namespace
 
 Trace parse_trace(std::string text, const std::string& source, const TraceOptions& options) {
@@ -254,6 +272,13 @@ Trace parse_trace(std::string text, const std::string& source, const TraceOption
             gains[row] = 1 / gains[row];
         }
     }
+    if (!decibels && !watts_per(header.unit) &&
+        (header.named("amplitude ampl magnitude mag abs envelope") || header.name == "|h|")) {
+        trace.notes.push_back(fmt::format(
+            "{}: column {} was read as powers; if it holds amplitudes, square them first", source,
+            trace.column));
+    }
+    note_spike(table, column, rows, gains, trace.notes);
     note_unnamed_links(table, column, rows, gains, trace.notes);
     sort_by_time(table, column, rows, trace.notes);
 

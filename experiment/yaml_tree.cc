@@ -38,6 +38,9 @@ std::string with_plain_indentation(std::string_view text, const std::string& nam
              at = line.find(no_break_space, at)) {
             line.replace(at, no_break_space.size(), " ");
         }
+        if (line.starts_with("```")) {  // pasted from a manual, with its fence
+            line.clear();
+        }
         const auto indent = std::min(line.find_first_not_of(" \t"), line.size());
         const bool has_content = indent < line.size() && line[indent] != '#';
         const auto tabs = std::min(line.find_first_not_of('\t'), indent);

@@ -52,10 +52,39 @@ def test_a_bad_key_is_placed_and_prints_no_result(wpcn):
     assert done.stdout == ""
 
 
-@pytest.mark.parametrize("text", ["[" * 1_000_000, "a: [" + "1," * 500_000 + "]", "- " * 500_000,
-                                  "".join(f"k{n}: 1\n" for n in range(90_000))],
-                         ids=["brackets", "long list", "dashes", "many keys"])
-def test_the_largest_files_are_refused_with_little_work(wpcn, text):
+def test_an_empty_file_is_not_taken_silently(wpcn):
+    (wpcn.folder / "lab.yaml").write_text("\n")
+    assert "lab.yaml is empty" in wpcn("policy", "lab.yaml").stderr
+
+
+def capped():
+    """At most 20 CPU-seconds and 1 GiB of address space."""
+    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+    resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+
+
+@pytest.mark.parametrize("text, cause", [
+    ("[" * 1_000_000, "nested more than"),
+    ("a: [" + "1," * 500_000 + "]", "the limit is 200000 values"),
+    ("- " * 500_000, "nested more than"),
+    ("".join(f"k{n}: 1\n" for n in range(90_000)), "unknown key"),
+    ("frame: {slots: 1e9}", "use 2 to 10000"),
+    ("channel: {levels: 1e9}", "use 1 to 4096"),
+    ("{frame: {slots: 10000}, channel: {levels: 4096}, policy: {name: staircase}}", "can plan"),
+    ("extends: /dev/zero", "limit of 1 MiB"),
+    ("radio: {calibration: /dev/zero}", "limit of 1 MiB"),
+    ("channel: {model: trace, file: /dev/zero}", "limit of 128 MiB"),
+], ids=["brackets", "long list", "dashes", "many keys", "slots", "levels", "plan", "endless base",
+        "endless calibration", "endless trace"])
+def test_what_is_too_large_is_refused_with_little_work_and_memory(wpcn, text, cause):
     (wpcn.folder / "big.yaml").write_text(text)
-    wpcn("policy", "big.yaml", status=2,
-         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (20, 20)))
+    assert cause in wpcn("policy", "big.yaml", status=2, preexec_fn=capped).stderr
+
+
+@pytest.mark.parametrize("piece, count, cause", [
+    ("-1.5,", 1_000_000, "limit of 1024 columns"),
+    pytest.param("-5\n", 10_000_001, "limit of 10000000 rows", marks=pytest.mark.slow),
+], ids=["columns", "rows"])
+def test_so_is_a_table(wpcn, piece, count, cause):
+    (wpcn.folder / "big.csv").write_text(piece * count)
+    assert cause in wpcn("calibrate", "channel", "big.csv", status=2, preexec_fn=capped).stderr

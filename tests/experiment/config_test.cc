@@ -155,7 +155,7 @@ TEST(Config, TakesTheFormsThatEditorsSave) {
     }
     for (const std::string& bytes : std::vector<std::string>{
              "\xef\xbb\xbf" + clean, utf16, "---\n" + clean + "...\n", clean + "---\n",
-             std::regex_replace(clean, std::regex("\n"), " \r\n"),
+             "```yaml\n" + clean + "```\n", std::regex_replace(clean, std::regex("\n"), " \r\n"),
              std::regex_replace(clean, std::regex("  "), "\t"),
              std::regex_replace(clean, std::regex(" "), "\u00a0"),
              "Frame:\n  SLOTS: '20'\n  slot_ms: 0,5 ms\nbeacon:\n  power_dbm: \u22123 dBm  # 500 "

@@ -11,7 +11,7 @@
 #include <wpcn/experiment/touchstone.h>
 #include <wpcn/experiment/trace.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <rapidcheck.h>
 
 #include <complex>

@@ -147,6 +147,33 @@ TEST(Trace, ChoosesAmongStackedLinks) {
         Contains(HasSubstr("--where to '1=1'")));
 }
 
+TEST(Trace, ChoosesAmongBlocksUnderCaptions) {
+    for (const char* text : {"Link A\nt,dbm\n0,-50\n1,-51\n\nLink B\nt,dbm\n2,-70\n3,-71\n",
+                             "# 868 MHz\n-50\n-51\n# 915 MHz\n-70\n-71\n",
+                             "t;dbm\n0;-50\n1;-51\nt;dbm\n0;-70\n1;-71\n"}) {
+        SCOPED_TRACE(text);
+        EXPECT_THAT(trace_error(text), HasSubstr("setting --where to 'block=1'"));
+        EXPECT_THAT(levels_db(text, {.table = {.where = {"block=1"}}}),
+                    Pointwise(DoubleNear(1e-9), {-50.0, -51.0}));
+        EXPECT_THAT(levels_db(text, {.table = {.where = {"Block = 2"}}}),
+                    Pointwise(DoubleNear(1e-9), {-70.0, -71.0}));
+        EXPECT_EQ(levels_db(text, {.table = {.where = {"block=*"}}}).size(), 4U);
+        EXPECT_THAT(trace_error(text, {.table = {.where = {"block=3"}}}),
+                    HasSubstr("no block '3'"));
+    }
+    EXPECT_EQ(levels_db("t,dbm\n0,-50\n1,-51\n# antenna moved\n2,-70\n3,-71\n").size(), 4U);
+    EXPECT_EQ(levels_db("block,dbm\n7,-50\n8,-51\n", {.table = {.where = {"block=8"}}}).size(), 1U);
+}
+
+TEST(Trace, WarnsOfWhatWouldGiveAPlausibleWrongChannel) {
+    const auto notes = [](const char* text) { return parse_trace(text, "t").notes; };
+    EXPECT_THAT(notes("dbm\n-50\n127\n-52\n-51\n"),
+                ElementsAre(HasSubstr("t:3: '127' lies 177 dB above")));
+    EXPECT_THAT(notes("dbm\n-50\n\"\"\n-52\n\n-51\n\n"),
+                ElementsAre(HasSubstr("skipped 2 rows without a value (first at line 3")));
+    EXPECT_THAT(notes("magnitude\n1.1\n0.9\n"), Contains(HasSubstr("square them")));
+}
+
 TEST(Trace, NamesTheOptionThatSettlesADoubt) {
     EXPECT_THAT(trace_error("a,b\n-1.5,-2\n-3,-4\n"), HasSubstr("set --column to one of 1 a"));
     EXPECT_THAT(trace_error("gain\n3\n7.5\n"), HasSubstr("set --unit to db or linear"));
@@ -177,6 +204,7 @@ TEST(Table, TellsThousandsFromDecimals) {
     EXPECT_EQ(first("a;1,234\nb;2,5\n"), 1.234);
     EXPECT_EQ(first("a,\"915,000,000\"\n"), 915e6);
     EXPECT_EQ(first("a;1\u00A0234,5\n"), 1234.5);
+    EXPECT_THAT(Table("a;1.234\n", "t", {}).notes(), ElementsAre(HasSubstr("--decimal to comma")));
     EXPECT_THAT(Table("a;1,234\n", "t", {}).notes(),
                 ElementsAre(HasSubstr("read as 1.234; if that is wrong, set --decimal")));
 }
@@ -187,6 +215,8 @@ TEST(HarvesterCurve, ReadsEveryFormAlike) {
              "Pin (dBm);Efficiency (%)\n10;60,5\n-10;0,5\n0;45\n",
              "\u03B7,input\n0.005,-10\n0.45,0\n0.605,10\n",
              "-10 dBm\t0.5 %\n0 dBm\t45 %\n10 dBm\t60.5%\n",
+             "Pin (dBm),868 MHz,915 MHz\n-10,3,0.5\n0,9,45\n10,20,60.5\n",
+             "dBm;Eff 0,915 GHz (%);Eff 2,4 GHz (%)\n-10;0,5;3\n0;45;9\n10;60,5;20\n",
              "-10 0,5\n0 45\n10 60,5\n",
              "P_in (mW),P_out (µW)\n0.1,0.5\n1,450\n10,6050\n",
              "f (GHz),Pin,PCE\n0.868,-10,3\n0.868,0,9\n0.915,-10,0.5\n0.915,0,45\n0.915,10,60.5\n",
@@ -210,6 +240,14 @@ TEST(HarvesterCurve, NeverGuessesSilently) {
     EXPECT_THAT(curve_error("load,dbm,eff\n1k,0,40\n1k,5,50\n10k,0,20\n10k,5,25\n"),
                 HasSubstr("'load=1k'"));
     EXPECT_THAT(curve_error("dbm,eff\n0,40\n5,50\n0,20\n5,25\n"), HasSubstr("lines 2 and 4"));
+    EXPECT_THAT(curve_error("# load 1k\n-9,10\n0,40\n# load 10k\n-8,20\n2,50\n"),
+                HasSubstr("block 1 from line 2 (load 1k), 2 from line 5 (load 10k)"));
+    EXPECT_THAT(parse_harvester_curve("dbm,eff (%)\n0,0.25\n5,0.5\n", "c").notes,
+                ElementsAre(HasSubstr("set --unit to fraction")));
+    EXPECT_THAT(
+        parse_harvester_curve("dbm,eff at 2.4 GHz\n0,25\n5,50\n", "c", {.frequency_hz = 915e6})
+            .notes,
+        ElementsAre(HasSubstr("not its frequency")));
     EXPECT_THAT(curve_error("dbm,eff\n0,40\n5,140\n"), HasSubstr("c:3: '140'"));
     EXPECT_THAT(curve_error("dbm,eff\n0,0.4\n5,1.2\n"), HasSubstr("--unit"));
     EXPECT_THAT(curve_error("1;2;3\n4;5;6\n"), HasSubstr("--input-column"));
