@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <wpcn/experiment/config.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -39,7 +40,7 @@ _wpcn() {
     fi
     if [[ $previous != -* && ${COMP_WORDS[COMP_CWORD]} == = ||
         $previous != -* && ${COMP_WORDS[COMP_CWORD - 1]} == = ]]; then
-        _wpcn_paths -f # a key's value
+        _wpcn_value "$previous"
         return
     fi
 )bash";
@@ -55,7 +56,6 @@ constexpr const char* script_end = R"bash(        *) return ;;
     fi
 }
 
-complete -F _wpcn wpcn
 )bash";
 
 /// compgen's flag for a value that is called `name`; empty if that is no path.
@@ -96,6 +96,22 @@ void print_command(const Command& command) {
     fmt::print("            flags='{}' paths={} ;;\n", fmt::join(flags, " "), paths);
 }
 
+/// Prints the function that offers a config key's values: its choices, or else files.
+void print_values() {
+    fmt::print("_wpcn_value() {{\n    case $1 in\n");
+    for (ConfigKeyInfo info : config_keys()) {
+        if (info.allowed.find(", ") == std::string::npos) {
+            continue;
+        }
+        // A list of words has no other spaces than those after its commas.
+        const auto commas = static_cast<std::ptrdiff_t>(std::erase(info.allowed, ','));
+        if (std::count(info.allowed.begin(), info.allowed.end(), ' ') == commas) {
+            fmt::print("        {}) _wpcn_offer -W '{}' ;;\n", info.key, info.allowed);
+        }
+    }
+    fmt::print("        *) _wpcn_paths -f ;;\n    esac\n}}\n\ncomplete -F _wpcn wpcn\n");
+}
+
 ExitStatus completion(const Arguments& /*arguments*/) {
     Words keys;
     for (const ConfigKeyInfo& info : config_keys()) {
@@ -120,6 +136,7 @@ ExitStatus completion(const Arguments& /*arguments*/) {
                    group.empty() ? " flags='--help --version'" : "");
     }
     fmt::print("{}", script_end);
+    print_values();
     return exit_done;
 }
 

@@ -38,6 +38,10 @@ class Setup:
         self.slot_period_s: float = scenario.slot_period_s
         self.injects: bool = scenario.injects
 
+    def __repr__(self) -> str:
+        """Short, because Companion prints it on every block."""
+        return f"<{', '.join(self.nodes).upper()}>"
+
 
 class Testbed(Setup):
     """Opens the config's radios for one run of `flowgraph`, whose blocks are then made from it.

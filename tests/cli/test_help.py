@@ -60,5 +60,7 @@ def test_completion_offers_values(wpcn, complete):
     assert complete("run", "--role", "=", "w") == {"wpd"}
     assert complete("simulate", "--set", "frame.s") == {"frame.slots=", "frame.slot_ms="}
     assert complete("simulate", "--set", "channel.file", "=", "lab") == {"lab a.yaml"}
+    assert complete("simulate", "--set", "policy.name", "=", "o") == {"offline", "online"}
+    assert complete("run", "--set", "record.iq", "=") == {"true", "false"}
     assert complete("simulate", "--threads", "") == set()
     assert complete("nonsense", "") == set()
