@@ -11,6 +11,8 @@ from ._native import Interrupt
 planning = threading.RLock()
 
 _running: set["Job"] = set()
+_starting = threading.Lock()
+_exiting = threading.Event()
 
 
 class Job:
@@ -22,7 +24,11 @@ class Job:
         self._error: Optional[BaseException] = None
         # Thread.join() takes a thread for ended once Ctrl-C has struck it, so an event says so.
         self._done = threading.Event()
-        _running.add(self)
+        with _starting:
+            # Python would kill the job inside native code, which aborts the process.
+            if _exiting.is_set() and threading.current_thread() is not threading.main_thread():
+                raise SystemExit
+            _running.add(self)
         threading.Thread(target=self._run, args=(work,), name="wpcn", daemon=True).start()
 
     def _run(self, work: Callable[[], Any]) -> None:
@@ -65,6 +71,8 @@ def interruptible(work: Callable[[Interrupt], Any]) -> Any:
 @atexit.register
 def _end_jobs() -> None:
     """Silences the radios, and leaves no thread that could call into a closed interpreter."""
+    with _starting:
+        _exiting.set()
     for job in list(_running):
         job.stop()
         job.wait()
