@@ -20,7 +20,7 @@ configure() {
     cmake -S . -B "$build" --log-level=WARNING "${first[@]}" "$@"
 }
 
-# compile [TARGET]
+# compile TARGET...
 compile() {
-    cmake --build "$build" -j "$jobs" ${1:+--target "$1"}
+    cmake --build "$build" -j "$jobs" --target "$@"
 }

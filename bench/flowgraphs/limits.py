@@ -43,8 +43,8 @@ def period() -> None:
                 "turnaround_us": turnaround_us, "realtime_priority": real_time,
                 "join_timeout_s": 2})
             period_us = summary["slot_period_us"]
-            print(f"| {summary['details']['radio']['priority']} | {turnaround_us} | {period_us:.0f} "
-                  f"| {1000 / period_us:.0%} | {faulty:.2%} |", flush=True)
+            print(f"| {summary['details']['radio']['priority']} | {turnaround_us} "
+                  f"| {period_us:.0f} | {1000 / period_us:.0%} | {faulty:.2%} |", flush=True)
             if faulty >= HOLDS:
                 break
 

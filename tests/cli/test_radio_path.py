@@ -133,7 +133,8 @@ def two_hosts(wpcn, config, first, second, *wpd_arguments):
             for role, host in hosts.items()}
 
 
-@pytest.mark.parametrize("order,channel", [(("ap", "wpd"), LINK), (("wpd", "ap"), {"model": "air"})])
+@pytest.mark.parametrize("order,channel",
+                         [(("ap", "wpd"), LINK), (("wpd", "ap"), {"model": "air"})])
 def test_two_processes_record_what_one_does(wpcn, order, channel):
     loss = {"extra_loss_db": 43} if channel["model"] == "air" else {}
     config = wpcn.config(frames=20, channel=channel, sensing={"packets": PACKETS},
@@ -143,7 +144,8 @@ def test_two_processes_record_what_one_does(wpcn, order, channel):
     wpcn("join", "ap", "wpd", "--out", "joined")
     wpcn("run", config, "--out", "one")
     columns = ["stop_slot", "packet", "bits_decoded", "delivered", "utility", "fault"]
-    for joined, one in zip(wpcn.table("joined/frames.csv"), wpcn.table("one/frames.csv"), strict=True):
+    tables = wpcn.table("joined/frames.csv"), wpcn.table("one/frames.csv")
+    for joined, one in zip(*tables, strict=True):
         assert [joined[name] for name in columns] == [one[name] for name in columns]
 
 

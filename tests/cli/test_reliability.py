@@ -17,7 +17,8 @@ RANDOM_FAULTS = {"overflow_hz": 0.3, "underflow_hz": 0.3, "late_hz": 0.3}
 
 
 def start_endless_run(wpcn, **keys):
-    process = wpcn.start("run", wpcn.config(frames=10_000_000, channel=LINK, **keys), "--out", "run")
+    config = wpcn.config(frames=10_000_000, channel=LINK, **keys)
+    process = wpcn.start("run", config, "--out", "run")
     table = wpcn.folder / "run/frames.csv"
     while not (table.exists() and table.read_text().count("\n") > 5):
         assert process.poll() is None, process.stderr.read()
@@ -158,7 +159,8 @@ def test_five_hundred_starts_and_stops(wpcn):
         runs = [wpcn.start("run", config, "--out", f"{batch}-{kind}",
                            "--set", f"frames={1 if kind % 2 else 10_000_000}",
                            "--set", f"emulator.clock={'wall' if kind > 1 else 'lockstep'}",
-                           "--set", "radio.realtime_priority=false", "--set", "radio.turnaround_us=5000")
+                           "--set", "radio.realtime_priority=false",
+                           "--set", "radio.turnaround_us=5000")
                 for kind in range(4)]
         time.sleep(0.2 + 0.1 * (batch % 10))  # so that the signal meets every stage of a run
         for endless in runs[::2]:

@@ -79,7 +79,8 @@ def test_every_stop_and_spend_is_the_papers(wpcn):
             if stop:
                 weight = gain ** (1 / (m - 1))
                 budget = min(peak_j, battery * weight / (weight + q[t] ** (m / (m - 1))))
-                bits = max((s["bits"] for s in steps if s["received_j"] <= budget * gain), default=0)
+                bits = max((step["bits"] for step in steps if step["received_j"] <= budget * gain),
+                           default=0)
                 assert (harvested, int(row["bits_sent"])) == (0, bits)
                 assert spent == pytest.approx(budget if bits else 0, rel=1e-9, abs=0)
             else:
