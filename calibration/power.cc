@@ -192,10 +192,13 @@ PowerMeasurement MeteredTransmitter::from_readings(const MeterTable& table, std:
     const double nominal = nominal_dbm(1) + gain_db - readback().tx_gain_db;
     if (std::abs(part.full_scale_dbm - nominal) > calibration::most_plausible_error_db) {
         result.warnings.push_back(fmt::format(
-            "full scale comes to {:.1f} dBm at gain {:g}, where the data sheet says {:.1f}; check "
-            "the reading's sign, and add to it any attenuation before the meter. Too low a figure "
-            "makes runs send more than they know",
-            part.full_scale_dbm, gain_db, nominal));
+            "full scale comes to {:.1f} dBm at gain {:g}, where the data sheet says {:.1f}; {}",
+            part.full_scale_dbm, gain_db, nominal,
+            part.full_scale_dbm < nominal
+                ? "check the reading's sign, and add to it any attenuation before the meter. Too "
+                  "low a figure makes runs send more than they know"
+                : "check the reading's sign. If it is right, never run this radio without its "
+                  "calibration: it would send that much more than the run knows"));
     }
     if (state_->options.known.link) {
         result.warnings.emplace_back(

@@ -153,8 +153,13 @@ Figure channel_figure(const ChannelFit& fit, std::span<const double> gains) {
         const std::size_t rank = i * (sorted.size() - 1) / points;
         samples.x.push_back(to_db(sorted[rank]) - fit.mean_db);
         samples.y.push_back(static_cast<double>(rank + 1) / static_cast<double>(sorted.size()));
-        rayleigh.x.push_back(samples.x.back());
-        rayleigh.y.push_back(-std::expm1(-from_db(samples.x.back())));
+    }
+    // On a grid of its own, since the samples may leave wide gaps.
+    const auto lowest = std::find_if(samples.x.begin(), samples.x.end(),
+                                     [](double db) { return std::isfinite(db); });
+    for (std::size_t i = 0; i <= points && lowest != samples.x.end(); ++i) {
+        rayleigh.x.push_back(std::lerp(*lowest, samples.x.back(), static_cast<double>(i) / points));
+        rayleigh.y.push_back(-std::expm1(-from_db(rayleigh.x.back())));
     }
     Series levels{.label = fmt::format("{} levels", fit.levels.gains.size())};
     double below = 0;

@@ -207,8 +207,9 @@ MeasuredCurve parse_harvester_curve(std::string text, const std::string& source,
 
 MeasuredCurve read_harvester_curve(const std::filesystem::path& file,
                                    const HarvesterCurveOptions& options) {
-    MeasuredCurve curve = parse_harvester_curve(read_text_file(file), file.string(), options);
-    log_notes(curve.notes);
+    const std::string text = read_text_file(file);
+    MeasuredCurve curve = parse_harvester_curve(text, file.string(), options);
+    log_notes(curve.notes, file.string(), text);
     return curve;
 }
 

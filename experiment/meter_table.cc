@@ -152,8 +152,9 @@ MeterTable parse_meter_table(std::string text, const std::string& source,
 }
 
 MeterTable read_meter_table(const std::filesystem::path& file, const MeterTableOptions& options) {
-    MeterTable meter = parse_meter_table(read_text_file(file), file.string(), options);
-    log_notes(meter.notes);
+    const std::string text = read_text_file(file);
+    MeterTable meter = parse_meter_table(text, file.string(), options);
+    log_notes(meter.notes, file.string(), text);
     return meter;
 }
 

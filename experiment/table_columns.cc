@@ -12,7 +12,9 @@
 
 #include <algorithm>
 #include <map>
+#include <mutex>
 #include <numeric>
+#include <set>
 
 namespace gr::wpcn {
 namespace {
@@ -294,9 +296,16 @@ void merge_repeats(const Table& table, const Indices& used, double tolerance,
     points = std::move(merged);
 }
 
-void log_notes(const Notes& notes) {
+void log_notes(const Notes& notes, const std::string& source, std::string_view text) {
+    static std::mutex mutex;
+    static std::set<std::pair<std::size_t, std::string>> said;
+    const std::size_t content = std::hash<std::string_view>{}(text);
+    const std::scoped_lock lock(mutex);
     for (const std::string& note : notes) {
-        spdlog::warn("{}", note);
+        if (said.emplace(content, note.substr(note.starts_with(source) ? source.size() : 0))
+                .second) {
+            spdlog::warn("{}", note);
+        }
     }
 }
 

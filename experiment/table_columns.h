@@ -92,7 +92,8 @@ struct SweepPoint {
 void merge_repeats(const Table& table, const Indices& used, double tolerance,
                    std::vector<SweepPoint>& points, Notes& notes);
 
-/// Logs each note as a warning.
-void log_notes(const Notes& notes);
+/// Logs each note on the file `source` as a warning. A run reads a file, and its own copy of it,
+/// several times, so what has been said of the same `text` is not said again.
+void log_notes(const Notes& notes, const std::string& source, std::string_view text);
 
 }  // namespace gr::wpcn

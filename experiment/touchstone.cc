@@ -309,8 +309,9 @@ TwoPort parse_touchstone(std::string_view text, const std::string& source) {
 }
 
 TwoPort read_touchstone(const std::filesystem::path& file) {
-    TwoPort network = parse_touchstone(read_text_file(file), file.string());
-    log_notes(network.notes);
+    const std::string text = read_text_file(file);
+    TwoPort network = parse_touchstone(text, file.string());
+    log_notes(network.notes, file.string(), text);
     return network;
 }
 

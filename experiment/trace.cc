@@ -298,8 +298,9 @@ Trace parse_trace(std::string text, const std::string& source, const TraceOption
 }
 
 Trace read_trace(const std::filesystem::path& file, const TraceOptions& options) {
-    Trace trace = parse_trace(read_text_file(file), file.string(), options);
-    log_notes(trace.notes);
+    const std::string text = read_text_file(file);
+    Trace trace = parse_trace(text, file.string(), options);
+    log_notes(trace.notes, file.string(), text);
     return trace;
 }
 

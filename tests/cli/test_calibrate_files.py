@@ -64,6 +64,13 @@ def test_the_printed_lines_are_a_config_and_the_plot_is_saved(wpcn, kind, text, 
     assert name in "".join(ElementTree.parse(wpcn.folder / "plot.svg").getroot().itertext())
 
 
+def test_a_run_says_once_what_it_skipped(wpcn):
+    (wpcn.folder / "trace.csv").write_text("dbm\n-50\nn/a\n-52\n")
+    config = wpcn.config(frames=1, channel={"model": "trace", "file": "trace.csv",
+                                            "path_loss_db": 43})
+    assert wpcn("run", config).stderr.count("skipped 1 row") == 1
+
+
 def test_a_frequency_outside_the_cable_is_refused(wpcn):
     (wpcn.folder / "c.s2p").write_text(CABLE)
     done = wpcn("calibrate", "cable", "c.s2p", "--frequency-hz", "2.4e9", status=2)
