@@ -27,9 +27,9 @@ const CommandRegistration registration({
     .summary = "Merge the two hosts' records of one run",
     .example = "wpcn join runs/ap runs/wpd --out runs/both",
     .options =
-        {{.name = "AP_RUN", .help = "the folder from `wpcn run --role ap`", .required = true},
-         {.name = "WPD_RUN", .help = "the folder from `wpcn run --role wpd`", .required = true},
-         {.name = "--out", .value = "DIR", .help = "the new run folder", .required = true},
+        {{.name = "AP_RUN", .help = "The folder from `wpcn run --role ap`", .required = true},
+         {.name = "WPD_RUN", .help = "The folder from `wpcn run --role wpd`", .required = true},
+         {.name = "--out", .value = "DIR", .help = "The new run folder", .required = true},
          json_option()},
     .action = join,
 });

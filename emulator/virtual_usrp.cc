@@ -41,7 +41,7 @@ std::optional<double> number(const uhd::device_addr_t& args, const std::string& 
     if (!args.has_key(key)) {
         return std::nullopt;
     }
-    const std::string text = args[key];
+    const std::string& text = args[key];
     double value = 0.0;
     const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
     if (result.ec != std::errc() || result.ptr != text.data() + text.size() ||

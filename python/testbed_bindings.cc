@@ -118,7 +118,8 @@ void bind_testbed(py::module_& module) {
              })
         .def("radio_monitor",
              [](Session& session, const std::string& node) {
-                 return make_radio_monitor(session.node(node_named(node)));
+                 // The sink comes to own this block, which therefore must not own the session.
+                 return make_radio_monitor(session.testbed().node(session.radio(node).node()));
              })
         .def("fading_injector",
              [](Session& session) {

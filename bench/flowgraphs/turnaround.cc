@@ -7,6 +7,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/top_block.h>
 #include <pthread.h>
+#include <unistd.h>
 #include <wpcn/blocks/blocks.h>
 #include <wpcn/blocks/stream_tags.h>
 #include <wpcn/flowgraphs/testbed.h>
@@ -74,10 +75,6 @@ struct Times {
     std::vector<double> ap_us;
 };
 
-void pause() {
-    std::this_thread::sleep_for(std::chrono::milliseconds(Testbed::poll_interval_ms));
-}
-
 /// Throws unless the priority is granted.
 void start(gr::top_block& graph, bool real_time) {
     std::async(std::launch::async, [&] {
@@ -105,7 +102,8 @@ void measure_floor(const Config& config, bool real_time, Times& times) {
     const double end_s =
         RadioPort::host_s() +
         settings.layout.seconds(settings.total_slots() * settings.layout.period_samples);
-    for (; RadioPort::host_s() < end_s; pause()) {
+    while (RadioPort::host_s() < end_s) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(100));
         radios[Node::ap].follow_clock();
         radios[Node::wpd].follow_clock();
     }
@@ -119,28 +117,27 @@ void measure_floor(const Config& config, bool real_time, Times& times) {
     }
 }
 
-void measure_nodes(const Config& config, bool real_time, Times& times) {
-    Testbed testbed(config, {});
-    const auto graph = gr::make_top_block("nodes");
-    testbed.connect(*graph);
-    start(*graph, real_time);
-    for (; !testbed.over(); pause()) {
-        for (const FrameRecord& frame : testbed.poll()) {
-            for (const SlotRecord& slot : frame.slots) {
-                if (slot.wpd_turnaround_us) {
-                    times.wpd_us.push_back(*slot.wpd_turnaround_us);
-                }
-                if (slot.ap_turnaround_us) {
-                    times.ap_us.push_back(*slot.ap_turnaround_us);
-                }
+void measure_nodes(Config config, bool real_time, Times& times) {
+    config.radio.realtime_priority = real_time;
+    const auto collect = [&](const FrameRecord& frame, const RunSummary& /*summary*/) {
+        for (const SlotRecord& slot : frame.slots) {
+            if (slot.wpd_turnaround_us) {
+                times.wpd_us.push_back(*slot.wpd_turnaround_us);
+            }
+            if (slot.ap_turnaround_us) {
+                times.ap_us.push_back(*slot.ap_turnaround_us);
             }
         }
-    }
-    testbed.stop();
-    graph->stop();
-    graph->wait();
-    if (testbed.failure()) {
-        throw RunError(testbed.failure_text());
+    };
+    const RunResult result = run_experiment(
+        config,
+        {.folder = std::filesystem::temp_directory_path() / fmt::format("wpcn-bench-{}", getpid()),
+         .write_report = false,
+         .quiet = true,
+         .on_frame = collect});
+    std::filesystem::remove_all(result.folder);
+    if (result.ending != RunResult::Ending::complete) {
+        throw RunError(result.summary.info.stopped_by);
     }
 }
 
@@ -180,6 +177,7 @@ void bench(int rounds, const std::vector<std::string>& settings) {
 }  // namespace gr::wpcn
 
 int main(int argc, char** argv) {
+    setenv("GR_CONF_LOG_LOG_FILE", "stderr", 0);
     try {
         gr::wpcn::bench(argc > 1 ? std::stoi(argv[1]) : 3, {argv + std::min(argc, 2), argv + argc});
         return 0;
