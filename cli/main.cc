@@ -1,10 +1,10 @@
+#include <gnuradio/logger.h>
 #include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
 #include <wpcn/controller/error.h>
 
 #include <CLI/CLI.hpp>
 #include <csignal>
-#include <cstdlib>
 #include <iostream>
 
 #include "command.h"
@@ -81,6 +81,17 @@ int dispatch(int argc, char** argv) {
     return exit_bad_input;
 }
 
+/// GNU Radio logs to standard output, where only results belong. It has read its settings by the
+/// time that main() starts, so its sink is replaced.
+void log_gnu_radio_to_stderr() {
+    const auto sink = std::make_shared<spdlog::sinks::stderr_color_sink_mt>();
+    sink->set_pattern(gr::logging::default_pattern);
+    sink->set_level(spdlog::level::warn);
+    std::static_pointer_cast<spdlog::sinks::dist_sink_mt>(
+        gr::logging::singleton().default_backend())
+        ->set_sinks({sink});
+}
+
 }  // namespace
 }  // namespace gr::wpcn
 
@@ -89,12 +100,10 @@ int main(int argc, char** argv) {
     // A closed pipe or a file-size limit must reach us as an error, with the radios still in hand.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
-    // GNU Radio logs to standard output by default, where only results belong.
-    setenv("GR_CONF_LOG_LOG_FILE", "stderr", 0);
-    setenv("GR_CONF_LOG_LOG_LEVEL", "warn", 0);
     try {
         spdlog::set_default_logger(spdlog::stderr_color_mt("wpcn"));
         spdlog::set_pattern("%^%l%$: %v");
+        log_gnu_radio_to_stderr();
         return dispatch(argc, argv);
     } catch (const Interrupted&) {
         return exit_interrupted;
