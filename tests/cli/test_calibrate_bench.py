@@ -77,7 +77,8 @@ def test_the_script_finds_what_the_emulator_hides(guided):
     for node in ("ap", "wpd"):
         hidden, power = BENCH["emulator"][node], parts["power"][node]
         assert power["full_scale_dbm"] == pytest.approx(
-            b210_tx_dbm(power["setting"][node]["tx_gain_db"]) + hidden["tx_gain_error_db"], abs=0.02)
+            b210_tx_dbm(power["setting"][node]["tx_gain_db"]) + hidden["tx_gain_error_db"],
+            abs=0.02)
         assert link[node]["full_scale_dbm"] == pytest.approx(
             b210_rx_dbm(link["setting"][node]["rx_gain_db"]) - hidden["rx_gain_error_db"], abs=0.05)
     assert link["ap"]["noise_dbm_per_hz"] == pytest.approx(THERMAL_DBM_PER_HZ + 11, abs=0.15)
@@ -113,7 +114,8 @@ def test_a_run_carries_it_over_to_other_gains(calibrated):
                               *sets("radio.wpd.rx_gain_db=8", "radio.ap.tx_gain_db=88"))
     assert sum("carried over" in warning for warning in summary["warnings"]) == 2
     rows = calibrated.table("run/slots.csv")
-    estimated, true = (sum(float(row[key]) for row in rows) for key in ("gain_estimate", "gain_true"))
+    estimated, true = (sum(float(row[key]) for row in rows)
+                       for key in ("gain_estimate", "gain_true"))
     assert db(estimated / true) == pytest.approx(0, abs=0.1)
 
 
@@ -160,7 +162,8 @@ def test_the_known_loss_can_be_a_touchstone_file(calibrated):
     (calibrated.folder / "cable.s2p").write_text(
         "# MHz S DB R 50\n900 -30 0 -13 0 -13 0 -30 0\n930 -30 0 -13 90 -13 90 -30 0\n")
     link = calibrated.json("calibrate", "link", "config.yaml", *OUT, "--cable", "cable.s2p",
-                           "--pads-db", 30, *sets("channel={model: air}", "emulator.extra_loss_db=43"))
+                           "--pads-db", 30,
+                           *sets("channel={model: air}", "emulator.extra_loss_db=43"))
     assert link["loss_db"] == pytest.approx(43)
     assert link["wpd"]["full_scale_dbm"] == pytest.approx(
         b210_rx_dbm(link["wpd"]["rx_gain_db"]) + 3.2, abs=0.05)
@@ -175,8 +178,8 @@ def test_a_missing_cable_saves_nothing(calibrated):
 
 
 def test_a_prompted_sweep_takes_readings_as_they_are_typed(wpcn):
-    result = wpcn.json("calibrate", "power", wpcn.config(**BENCH), *OUT, "--node", "wpd", "--prompt",
-                       input="−28,06 dBm\n-22.04\n-16.02\n-13.1\n-11.91\n-11.5\n")
+    result = wpcn.json("calibrate", "power", wpcn.config(**BENCH), *OUT, "--node", "wpd",
+                       "--prompt", input="−28,06 dBm\n-22.04\n-16.02\n-13.1\n-11.91\n-11.5\n")
     assert result["full_scale_dbm"] == pytest.approx(-10, abs=0.01)
     assert result["compression_dbm"] == pytest.approx((-11.91 - 11.5) / 2, abs=0.01)
 
@@ -267,7 +270,8 @@ def test_the_script_with_a_person_at_the_meter(wpcn):
     config = wpcn.config(**BENCH)
     sweeps = "".join(
         "\n" + "".join(f"{reading + db(share)}\n" for share in (1 / 16, 1 / 4, 1)) + "\n"
-        for reading in (wpcn.json("calibrate", "power", config, "--node", node, "--tone")["meter_dbm"]
+        for reading in (wpcn.json("calibrate", "power", config, "--node", node,
+                                  "--tone")["meter_dbm"]
                         for node in ("ap", "wpd")))
     done = script(wpcn, config, *OUT, "--bursts", "200", typed=sweeps + "\n43\n\n")
     assert "power meter" in done.stdout and "attenuators" in done.stdout
