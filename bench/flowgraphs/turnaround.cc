@@ -177,7 +177,6 @@ void bench(int rounds, const std::vector<std::string>& settings) {
 }  // namespace gr::wpcn
 
 int main(int argc, char** argv) {
-    setenv("GR_CONF_LOG_LOG_FILE", "stderr", 0);
     try {
         gr::wpcn::bench(argc > 1 ? std::stoi(argv[1]) : 3, {argv + std::min(argc, 2), argv + argc});
         return 0;
