@@ -69,7 +69,8 @@ struct Outcome {
 };
 
 /// Saves the part, and its plots beside the file. A plot that fails does not cost the measurement.
-ExitStatus save(const Arguments& arguments, Measurement measurement, Outcome outcome) {
+ExitStatus save(const Arguments& arguments, const Measurement& measurement, Outcome outcome) {
+    std::vector<std::string> warnings = measurement.warnings;
     const fs::path out = *arguments.text("--out");
     update_calibration(out, outcome.parts);
     std::vector<std::string> plots;
@@ -81,18 +82,17 @@ ExitStatus save(const Arguments& arguments, Measurement measurement, Outcome out
             save_figure(figure, file);
             plots.push_back(file.string());
         } catch (const RunError& error) {
-            measurement.warnings.push_back(fmt::format("no plot: {}", error.what()));
+            warnings.push_back(fmt::format("no plot: {}", error.what()));
         }
     };
     plot(measurement.figure, outcome.name);
     if (outcome.turnaround_figure) {
         plot(*outcome.turnaround_figure, "turnaround");
     }
-    for (const std::string& warning : measurement.warnings) {
+    for (const std::string& warning : warnings) {
         spdlog::warn("{}", warning);
     }
-    outcome.json.update(
-        {{"file", out.string()}, {"plots", plots}, {"warnings", measurement.warnings}});
+    outcome.json.update({{"file", out.string()}, {"plots", plots}, {"warnings", warnings}});
     plots.insert(plots.begin(), out.string());
     print(arguments, outcome.json, fmt::format("{}Saved {}", outcome.text, fmt::join(plots, ", ")));
     return exit_done;

@@ -254,7 +254,7 @@ std::optional<Heading> find_heading(std::span<const Line> head, const Shape& sha
     for (std::size_t i = first + 1;
          shape.starts_with_word && i < std::min(head.size() / 2 + 1, max_preamble_lines); ++i) {
         const Cells names = head[i].comment ? Cells() : names_in(head[i], shape);
-        const bool headed = !heading.names.empty() && heading.names[0] != "" &&
+        const bool headed = !heading.names.empty() && !heading.names[0].empty() &&
                             std::none_of(heading.names.begin(), heading.names.end(), has_digit) &&
                             split_cells(head[first].text, shape.separator).size() > 2;
         if (!names.empty() && names != heading.names && !headed && clean_from(i) < head.size()) {
@@ -360,10 +360,10 @@ TableLayout find_layout(std::string_view text, const std::string& source,
         head.push_back(*line);
     }
     const std::vector<Line> probe = probe_of(head);
-    const InputError no_numbers(fmt::format(
-        "{}: {}", source, head.empty() ? "the file is empty" : "found no rows of numbers"));
+    const std::string no_numbers = fmt::format(
+        "{}: {}", source, head.empty() ? "the file is empty" : "found no rows of numbers");
     if (probe.empty()) {
-        throw no_numbers;
+        throw InputError(no_numbers);
     }
     TableLayout layout;
     layout.separator = find_separator({.head = head, .probe = probe, .min_columns = min_columns},
@@ -376,7 +376,7 @@ TableLayout find_layout(std::string_view text, const std::string& source,
             max_table_columns));
     }
     if (!heading) {
-        throw no_numbers;
+        throw InputError(no_numbers);
     }
     refuse_split_decimals(head, probe, *heading, shape, source);
     const Line& first = head[heading->data_start];

@@ -143,8 +143,8 @@ TEST(Lockstep, KeepsItsPrecisionAfterHoursAndAtUnixTime) {
 const std::vector<std::string> rough_bench{
     "emulator.delay_samples=17.3", "emulator.wpd.clock_error_ppm=4",
     "emulator.wpd.time_offset_s=0.1234567", "radio.frequency_hz=900e6",
-    "emulator.interferers=[{kind: noise_bursts, power_dbm: -70, rate_hz: 300}, "
-    "{kind: tone, power_dbm: -70, offset_hz: 2e5}]"};
+    ("emulator.interferers=[{kind: noise_bursts, power_dbm: -70, rate_hz: 300}, "
+     "{kind: tone, power_dbm: -70, offset_hz: 2e5}]")};
 const ChannelModel rough_channel{.kind = ChannelKind::rayleigh, .path_loss_db = 35};
 const ClientOptions rough_client{.lo_offset_hz = 50e3, .stream_args = "spp=128"};
 

@@ -158,10 +158,10 @@ TEST(Config, TakesTheFormsThatEditorsSave) {
              "```yaml\n" + clean + "```\n", std::regex_replace(clean, std::regex("\n"), " \r\n"),
              std::regex_replace(clean, std::regex("  "), "\t"),
              std::regex_replace(clean, std::regex(" "), "\u00a0"),
-             "Frame:\n  SLOTS: '20'\n  slot_ms: 0,5 ms\nbeacon:\n  power_dbm: \u22123 dBm  # 500 "
-             "\u00b5W\n",
-             "frame: {<<: {slots: 3, slot_ms: .5}, slots: \u201c20\u201d}\nbeacon: {power_dbm: "
-             "-3.0}"}) {
+             ("Frame:\n  SLOTS: '20'\n  slot_ms: 0,5 ms\nbeacon:\n  power_dbm: \u22123 dBm  # 500 "
+              "\u00b5W\n"),
+             ("frame: {<<: {slots: 3, slot_ms: .5}, slots: \u201c20\u201d}\nbeacon: {power_dbm: "
+              "-3.0}")}) {
         EXPECT_EQ(config_yaml(load_config(folder.write("a.yaml", bytes))),
                   config_yaml(parse_config(clean)))
             << bytes;

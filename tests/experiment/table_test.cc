@@ -92,9 +92,9 @@ TEST(Trace, ReadsEveryFormAlike) {
              "t\t\tdBm\n0\t\t-58.5\n0.5000000\t-60\n1\t\t-55.25\n",
              "\"time\",\"rssi\"\n\"0\",\"-58,5\"\n\"0,5\",\"-60\"\n\"1\",\"-55,25\"\n",
              "# lab A, 2 m\n# time rssi_dbm\n0 -58.5\n# moved\n0.5 -60 # door open\n1 -55.25\n",
-             "Link "
-             "survey,\nDate,2024-05-01\nPoints,3\n,\ntime,rssi\ns,dBm\n0,-58.5\n,\n0.5,-60\n1,-55."
-             "25\nMean,-57.9\n",
+             ("Link "
+              "survey,\nDate,2024-05-01\nPoints,3\n,\ntime,rssi\ns,dBm\n0,-58.5\n,\n0.5,-60\n1,-55."
+              "25\nMean,-57.9\n"),
              "Points,3\nRate,2\nlink,rssi\nA,-58.5\nA,-60\nA,-55.25\n",
              "sep=;\ntime;rssi;\n0;-58.5;\n0.5;-60;\n1;-55.25;\n;;\n",
              "0,-58.5\n0.5,-60\n1,-55.25\n",
@@ -220,8 +220,8 @@ TEST(HarvesterCurve, ReadsEveryFormAlike) {
              "-10 0,5\n0 45\n10 60,5\n",
              "P_in (mW),P_out (µW)\n0.1,0.5\n1,450\n10,6050\n",
              "f (GHz),Pin,PCE\n0.868,-10,3\n0.868,0,9\n0.915,-10,0.5\n0.915,0,45\n0.915,10,60.5\n",
-             "freq,dbm,eff\n2.4 GHz,0,7\n915 MHz,-10,0.5\n915 MHz,0,44\n915 MHz,0,46\n0.915 "
-             "GHz,10,60.5\n",
+             ("freq,dbm,eff\n2.4 GHz,0,7\n915 MHz,-10,0.5\n915 MHz,0,44\n915 MHz,0,46\n0.915 "
+              "GHz,10,60.5\n"),
          }) {
         SCOPED_TRACE(text);
         MeasuredCurve curve;

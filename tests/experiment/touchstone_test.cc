@@ -19,12 +19,12 @@ TEST(Touchstone, ReadsEveryUnitFormatAndOrder) {
     // In each, |S21| is 0.1 and |S12| is 0.01 at 900 MHz.
     for (const std::string& text : std::vector<std::string>{
              "#\n0.9 0 0 0.1 10 0.01 10 0 0\n",
-             "! made by hand\n#  hz  s  db  r 50.0 ! options\n9E8\t-40 0 -20 10 -40 10 -inf 0 ! "
-             "point\n",
+             ("! a made-up file\n#  hz  s  db  r 50.0 ! options\n9E8\t-40 0 -20 10 -40 10 -inf 0 ! "
+              "point\n"),
              "# R 50 RI kHz S\n+900000 0 0 0.06 -0.08 0 0.01 0 0\n",
              "# MHz S MA\n900,0 0 0 0,100 10\n 0,010 10 0 0\n",
-             "# MHz S MA\n800 0 0 1 0 1 0 0 0\n900 0 0 .1 0 .01 0 0 0\n800 1.5 .6 20 .4\n900 1.6 "
-             ".6 25 .4\n",
+             ("# MHz S MA\n800 0 0 1 0 1 0 0 0\n900 0 0 .1 0 .01 0 0 0\n800 1.5 .6 20 .4\n900 1.6 "
+              ".6 25 .4\n"),
              version_2 +
                  "[Two-Port Data Order] 21_12\n[Network Data]\n900 0 0 .1 0 .01 0 0 0\n[End]\n",
              version_2 + "[TWO-PORT DATA ORDER] 12_21\n[Reference]\n50\n50\n[Begin "
