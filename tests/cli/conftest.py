@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("WPCN_BUILD_DIR", ROOT / "build")).resolve()
+SANITIZED = "WPCN_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text()
 
 
 class Wpcn:

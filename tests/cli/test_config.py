@@ -3,6 +3,7 @@
 import resource
 
 import pytest
+from conftest import SANITIZED
 
 PAPER = dict(frame={"slots": 10}, beacon={"power_dbm": 20}, harvester={"efficiency": 1},
              channel={"levels": 20, "quantizer": "floor"}, rate={"model": "monomial"})
@@ -60,7 +61,8 @@ def test_an_empty_file_is_not_taken_silently(wpcn):
 def capped():
     """At most 20 CPU-seconds and 1 GiB of address space."""
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-    resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+    if not SANITIZED:  # a sanitizer reserves terabytes
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
 
 @pytest.mark.parametrize("text, cause", [

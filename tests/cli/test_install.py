@@ -8,16 +8,14 @@ import subprocess
 import sys
 
 import pytest
-from conftest import BUILD, ROOT
+from conftest import BUILD, ROOT, SANITIZED
 
-CACHE = (BUILD / "CMakeCache.txt").read_text()
 #: What examples/outside plays.
 OUTSIDE = {"frames": 10000, "beacon": {"power_dbm": 20}, "harvester": {"efficiency": 1},
            "channel": {"model": "rayleigh", "levels": 30},
            "rate": {"model": "monomial", "order": 3, "coefficient_j": 1e-12}}
 
-pytestmark = pytest.mark.skipif(bool(re.search(r"^WPCN_SANITIZE:STRING=.", CACHE, re.M)),
-                                reason="other programs cannot load sanitized libraries")
+pytestmark = pytest.mark.skipif(SANITIZED, reason="other programs cannot load sanitized libraries")
 
 
 def call(*command, **options):

@@ -72,7 +72,20 @@ using Settings = std::vector<std::string>;
 INSTANTIATE_TEST_SUITE_P(Runs, EnergyOnTheAir,
                          testing::Values(Settings{}, Settings{"emulator.profile=n210"},
                                          Settings{"emulator.profile=x310", "policy.name=staircase"},
-                                         Settings{"radio.wpd.peak_power_dbm=-48"}));
+                                         Settings{"radio.wpd.peak_power_dbm=-48"},
+                                         Settings{"policy.learn_channel=true", "record.iq=true"}));
+
+TEST(SlowRun, OnTheWallClockEveryReplyIsTimedAndNoneTakesLongerThanItHad) {
+    const Metered run = run_metered({"emulator.clock=wall", "frames=8", "radio.turnaround_us=20000",
+                                     "record.iq=true", "policy.learn_channel=true"});
+    ASSERT_EQ(run.slots.size(), 120U);
+    for (const SlotRecord& slot : run.slots) {
+        if (slot.faults.empty()) {
+            EXPECT_GT(slot.wpd_turnaround_us.value(), 0);
+            EXPECT_LT(slot.wpd_turnaround_us.value(), 25'000);
+        }
+    }
+}
 
 }  // namespace
 }  // namespace gr::wpcn
