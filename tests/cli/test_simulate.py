@@ -5,6 +5,7 @@ import os
 import random
 
 import pytest
+from conftest import SANITIZED
 
 PAPER = {"beacon": {"power_dbm": 20}, "harvester": {"efficiency": 1},
          "rate": {"model": "monomial", "order": 3, "coefficient_j": 1e-12}}
@@ -48,6 +49,7 @@ def test_repeating_a_trace_does_not_narrow_its_interval(wpcn):
     assert often["mean_bits_ci95"] == pytest.approx(once["mean_bits_ci95"], rel=0.02)
 
 
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer holds on to freed memory")
 def test_memory_does_not_grow_with_the_frames(wpcn):
     config = wpcn.config(channel=RAYLEIGH, **PAPER)
 

@@ -123,10 +123,11 @@ def mpirun(wpcn, *arguments):
         pytest.skip("Open MPI is not installed")
     this_host_only = {"OMPI_MCA_btl": "self,vader", "OMPI_MCA_pml": "ob1", "OMPI_MCA_mtl": "^ofi",
                       "OMPI_MCA_oob_tcp_if_include": "lo"}
+    leaks_of_open_mpi = {"ASAN_OPTIONS": "detect_leaks=0"}
     return subprocess.run(
         ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "3", wpcn.program, *arguments],
-        cwd=wpcn.folder, env=os.environ | this_host_only, text=True, capture_output=True,
-        stdin=subprocess.DEVNULL, timeout=300)
+        cwd=wpcn.folder, env=os.environ | this_host_only | leaks_of_open_mpi, text=True,
+        capture_output=True, stdin=subprocess.DEVNULL, timeout=300)
 
 
 def test_three_ranks_give_the_table_of_one_process(wpcn, config):
