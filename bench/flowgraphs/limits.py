@@ -1,7 +1,7 @@
 """How short a slot, how high a sample rate, and how fast a lockstep run this machine holds.
 
 Usage: /usr/bin/python3 bench/flowgraphs/limits.py [period|rate|lockstep ...]
-It wants an idle machine, and takes about 3 minutes.
+It wants an idle machine, and takes about 5 minutes.
 """
 
 import csv
@@ -38,8 +38,8 @@ def run(**keys: Any) -> tuple[dict[str, Any], float]:
 def period() -> None:
     print("| priority | turnaround_us | period (us) | body | slots with a fault |")
     for real_time in (True, False):
-        for turnaround_us in (1500, 1000, 700, 500, 450, 400, 350, 300, 250):
-            summary, faulty = run(frames=100, emulator={"clock": "wall"}, radio={
+        for turnaround_us in (1500, 1000, 800, 700, 600, 550, 500, 450, 400, 300):
+            summary, faulty = run(frames=200, emulator={"clock": "wall"}, radio={
                 "turnaround_us": turnaround_us, "realtime_priority": real_time,
                 "join_timeout_s": 2})
             period_us = summary["slot_period_us"]

@@ -3,7 +3,9 @@
 import csv
 import json
 import os
+import re
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -36,6 +38,18 @@ class Wpcn:
     def start(self, *arguments, **options):
         return subprocess.Popen([self.program, *map(str, arguments)], cwd=self.folder, text=True,
                                 stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+    def peak_kb(self, *arguments):
+        """The command's peak memory. getrusage() would give ours, which a child inherits."""
+        peak = 0
+        with subprocess.Popen([self.program, *map(str, arguments)], cwd=self.folder,
+                              stdout=subprocess.DEVNULL) as process:
+            while process.poll() is None:
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+                time.sleep(0.005)
+        assert process.returncode == 0
+        return peak
 
     def config(self, name="config.yaml", **keys):
         """Writes a config, as JSON, which is also YAML."""

@@ -3,7 +3,6 @@
 import csv
 import itertools
 import json
-import os
 import resource
 import signal
 import time
@@ -128,16 +127,13 @@ def soak(wpcn, frames):
     config = wpcn.config(frames=frames, channel=LINK, sensing={"packets": PACKETS},
                          emulator={"random_faults": RANDOM_FAULTS, "delay_samples": 61.3,
                                    "wpd": {"clock_error_ppm": 3}})
-    process = wpcn.start("run", config, "--out", frames)
-    process.stderr.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
+    peak_kb = wpcn.peak_kb("run", config, "--out", frames)
     summary = json.loads((wpcn.folder / f"{frames}/summary.json").read_text())
     assert all(summary["faults"][kind] > 0 for kind in ("late", "underflow", "overflow"))
     delivered, voided = audit(wpcn.folder / str(frames))
     assert delivered > 0.6 * frames and 0 < voided < 0.3 * frames
-    print(f"{frames} frames: {usage.ru_maxrss} kB, {summary['wall_time_s']:.1f} s, {voided} void")
-    return usage.ru_maxrss, summary["wall_time_s"]
+    print(f"{frames} frames: {peak_kb} kB, {summary['wall_time_s']:.1f} s, {voided} void")
+    return peak_kb, summary["wall_time_s"]
 
 
 def test_the_books_balance_under_random_faults(wpcn):

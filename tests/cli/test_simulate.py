@@ -1,11 +1,9 @@
 """`wpcn simulate` and `wpcn replay`, alone and beside loopback runs."""
 
 import math
-import os
 import random
 
 import pytest
-from conftest import SANITIZED
 
 PAPER = {"beacon": {"power_dbm": 20}, "harvester": {"efficiency": 1},
          "rate": {"model": "monomial", "order": 3, "coefficient_j": 1e-12}}
@@ -49,17 +47,12 @@ def test_repeating_a_trace_does_not_narrow_its_interval(wpcn):
     assert often["mean_bits_ci95"] == pytest.approx(once["mean_bits_ci95"], rel=0.02)
 
 
-@pytest.mark.skipif(SANITIZED, reason="a sanitizer holds on to freed memory")
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_frames(wpcn):
     config = wpcn.config(channel=RAYLEIGH, **PAPER)
-
-    def peak_kb(frames):
-        with wpcn.start("simulate", config, "--set", f"frames={frames}") as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0
-        return usage.ru_maxrss
-
-    assert peak_kb(10_000_000) < peak_kb(100_000) + 10_000
+    short, long = (wpcn.peak_kb("simulate", config, "--set", f"frames={frames}")
+                   for frames in (20_000_000, 200_000_000))
+    assert long < short + 10_000
 
 
 @pytest.mark.parametrize("arguments, message", [
