@@ -58,7 +58,8 @@ function(wpcn_tests name)
     # Optimising GoogleTest's macros doubles the build time and gains nothing.
     target_compile_options(test-${name} PRIVATE -O0)
     gtest_discover_tests(test-${name} TEST_PREFIX ${name}. TEST_FILTER -Slow*:*/Slow*
-                         DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+                         NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                         PROPERTIES TIMEOUT 600)
     add_test(NAME ${name}.slow COMMAND test-${name} --gtest_filter=Slow*:*/Slow*)
     set_tests_properties(${name}.slow PROPERTIES LABELS slow TIMEOUT 3600)
 endfunction()

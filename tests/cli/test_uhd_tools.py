@@ -59,15 +59,16 @@ def test_a_wrong_profile_is_named(tool):
     assert "b300" in output and "b210, n210 or x310" in output
 
 
-@pytest.mark.parametrize("profile, count", [
-    ("b210", 12), *(pytest.param(profile, 50, marks=pytest.mark.slow) for profile in PROFILES)])
-def test_messages(tool, profile, count):
-    output = tool("test_messages", "--test-chain", "--ntests", count, profile=profile)
+@pytest.mark.slow
+@pytest.mark.parametrize("profile", PROFILES)
+def test_messages(tool, profile):
+    output = tool("test_messages", "--test-chain", "--ntests", 50, profile=profile)
     results = re.findall(r"(\d+) successes,\s+(\d+) failures", output)
-    assert sum(int(good) for good, _ in results) == count
+    assert sum(int(good) for good, _ in results) == 50
     assert sum(int(bad) for _, bad in results) == 0
 
 
+@pytest.mark.slow
 def test_timed_commands(tool):
     output = tool("test_timed_commands")
     for delay_us in re.findall(r"Difference of response time \d: (\S+) us", output):
@@ -75,6 +76,7 @@ def test_timed_commands(tool):
     assert float(re.search(r"stream time and first packet: (\S+) us", output).group(1)) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("profile", PROFILES)
 def test_benchmark_rate(tool, profile):
     output = tool("benchmark_rate", "--rx_rate", 1e6, "--tx_rate", 1e6, "--duration", 1,
@@ -84,7 +86,8 @@ def test_benchmark_rate(tool, profile):
     assert figure(output, "Num late commands") == 0
 
 
-@pytest.mark.parametrize("rtt_s, acknowledged", [(0.0, 0), (0.09, 10)])
+@pytest.mark.parametrize("rtt_s, acknowledged", [
+    (0.0, 0), pytest.param(0.09, 10, marks=pytest.mark.slow)])
 def test_latency(tool, rtt_s, acknowledged):
     output = tool("latency_test", "--rate", 1e6, "--nruns", 10, "--rtt", rtt_s)
     acks, late = figure(output, "ACKs received"), figure(output, "Late packets")
@@ -93,12 +96,14 @@ def test_latency(tool, rtt_s, acknowledged):
     assert acks <= acknowledged and (acks > 0) == (acknowledged > 0)
 
 
+@pytest.mark.slow
 def test_tx_bursts(tool):
     # The x310 buffers the whole burst, and the host has a second to hand it over.
     output = tool("tx_bursts", "--freq", 915e6, "--rate", 1e6, "--secs", 1, profile="x310")
     assert "burst ACK... success" in output
 
 
+@pytest.mark.slow
 def test_rx_timed_samples(tool):
     output = tool("rx_timed_samples", "--rate", 1e6, "--secs", 1, "--nsamps", 5000)
     assert "Received packet: 2040 samples, 1 full secs, 0.000000 frac secs" in output
