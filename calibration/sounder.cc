@@ -129,12 +129,10 @@ Sounder::Attempt Sounder::attempt(Node from, double amplitude) {
 
 double Sounder::find_amplitude(Node from, double stated_loss_db) {
     const Radio& sender = radios_[from];
-    const auto amplitude_of = [&](double dbm) {
-        return std::sqrt(from_db(dbm - sender.levels().tx.full_scale_dbm));
-    };
-    const double most = std::min(amplitude_of(sender.clean_peak_dbm()) / message_peak_amplitude,
-                                 amplitude_of(most_input_dbm + stated_loss_db));
-    double amplitude = std::min(most, amplitude_of(probe_dbm));
+    const double most =
+        std::min(sender.amplitude_for(sender.clean_peak_dbm()) / message_peak_amplitude,
+                 sender.amplitude_for(most_input_dbm + stated_loss_db));
+    double amplitude = std::min(most, sender.amplitude_for(probe_dbm));
     Attempt result = attempt(from, amplitude);
     while (result.clipped && amplitude > least_amplitude) {
         amplitude /= search_step;

@@ -37,7 +37,7 @@ std::optional<double> number_within(const Arguments& arguments, const std::strin
 }
 
 void print(const Arguments& arguments, const Json& result, const std::string& text) {
-    fmt::print("{}\n", arguments.has("--json") ? dump(result) : text);
+    fmt::print("{}\n", arguments.has("--json") ? json_text(result) : text);
 }
 
 /// Refuses now what would otherwise be refused only after the measurement.

@@ -32,16 +32,16 @@ std::string reading_keys(const Arguments& arguments) {
                                     {"--unit", "unit"},
                                     {"--decimal", "decimal"}}) {
         if (const auto value = arguments.text(flag)) {
-            lines += fmt::format("  {}: {}\n", key, dump(*value));
+            lines += fmt::format("  {}: {}\n", key, json_text(*value));
         }
     }
     return arguments.has("--where")
-               ? lines + fmt::format("  where: {}\n", dump(arguments.all("--where")))
+               ? lines + fmt::format("  where: {}\n", json_text(arguments.all("--where")))
                : lines;
 }
 
 std::string quoted_path(const std::string& file) {
-    return dump(std::filesystem::absolute(file).lexically_normal().string());
+    return json_text(std::filesystem::absolute(file).lexically_normal().string());
 }
 
 /// Saves the plot if one was asked for, and prints the result for a program or for a person.
@@ -52,7 +52,7 @@ ExitStatus finish(const Arguments& arguments, Figure figure, const Json& result,
             std::filesystem::path(arguments.text("FILE").value_or("Sounding")).filename().string();
         save_figure(figure, *plot);
     }
-    fmt::print("{}", arguments.has("--json") ? dump(result) + "\n" : text);
+    fmt::print("{}", arguments.has("--json") ? json_text(result) + "\n" : text);
     return exit_done;
 }
 

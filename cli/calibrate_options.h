@@ -3,6 +3,7 @@
 // What the `calibrate` commands have in common.
 
 #include "command.h"
+#include "json_text.h"
 
 #include <wpcn/experiment/table.h>
 
@@ -11,10 +12,6 @@
 namespace gr::wpcn {
 
 using Json = nlohmann::ordered_json;
-
-inline std::string dump(const Json& value) {
-    return value.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
 
 inline Json or_null(std::optional<double> value) {
     return value ? Json(*value) : Json();

@@ -1,11 +1,11 @@
 #include "command.h"
+#include "json_text.h"
 
 #include <wpcn/experiment/plot.h>
 #include <wpcn/experiment/report.h>
 
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
-#include <nlohmann/json.hpp>
 
 namespace gr::wpcn {
 namespace {
@@ -15,10 +15,7 @@ ExitStatus report(const Arguments& arguments) {
     if (!can_plot()) {
         spdlog::warn("the report has no plots, because gnuplot is not on the PATH");
     }
-    const nlohmann::json result{{"report", page}};
-    fmt::print("{}\n", arguments.has("--json")
-                           ? result.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)
-                           : page);
+    fmt::print("{}\n", arguments.has("--json") ? json_text({{"report", page}}) : page);
     return exit_done;
 }
 

@@ -10,6 +10,7 @@
 #include <iostream>
 
 #include "interrupt.h"
+#include "json_text.h"
 
 namespace gr::wpcn {
 namespace {
@@ -45,7 +46,7 @@ SimulationOptions simulation_options(const Arguments& arguments) {
 }
 
 std::string json_line(const nlohmann::ordered_json& json) {
-    return json.dump(-1, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + '\n';
+    return json_text(json) + '\n';
 }
 
 ExitStatus print_simulation(const Arguments& arguments,

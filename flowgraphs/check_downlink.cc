@@ -100,10 +100,6 @@ private:
         return radios;
     }
 
-    [[nodiscard]] double amplitude(double dbm) const {
-        return std::sqrt(from_db(dbm - ap_.levels().tx.full_scale_dbm));
-    }
-
     double noise_dbm(const Radio& radio) {
         const std::vector<Sample> quiet = pair_.listen(radio.node(), 20'000);
         if (is_clipped(quiet)) {
@@ -139,7 +135,7 @@ private:
         transmitter_.write_beacon(beacon);
         const auto length = static_cast<std::size_t>(layout_.body_samples * 3 / 4);
         const double tone = tone_frequency(strongest(beacon, length));
-        scale_and_shift(beacon, amplitude(sent_dbm));
+        scale_and_shift(beacon, ap_.amplitude_for(sent_dbm));
 
         const double noise_w = dbm_to_w(noise_dbm(wpd_));
         const RadioPair::Capture capture = pair_.send(Node::ap, beacon);
@@ -264,8 +260,8 @@ private:
                 {.kind = HeaderKind::end},
                 std::span(train).subspan(i * layout_.period_samples, layout_.header.length));
         }
-        scale_and_shift(train,
-                        amplitude(scenario_.config.beacon.power_dbm) / message_peak_amplitude);
+        scale_and_shift(
+            train, ap_.amplitude_for(scenario_.config.beacon.power_dbm) / message_peak_amplitude);
         const RadioPair::Capture capture = pair_.send(Node::ap, train);
 
         std::int64_t decoded = 0;

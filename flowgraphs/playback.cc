@@ -16,13 +16,9 @@ std::string cell(bool known, double value) {
     return known ? fmt::format("{}", value) : "";
 }
 
-std::string fault_cell(Node node, FaultSet faults) {
-    for (const FaultKind kind : fault_kinds) {
-        if (faults.has(node, kind)) {
-            return std::string(fault_name(kind));
-        }
-    }
-    return "";
+std::string_view fault_cell(FaultSet faults) {
+    const std::optional<FaultKind> kind = faults.first();
+    return kind ? fault_name(*kind) : "";
 }
 
 // A slot's body is reported in the item of the slot after it.
@@ -30,7 +26,7 @@ std::string row(const WpdSlot& slot, const WpdSlot& next) {
     return fmt::format("{:d},{},{},{},{}", slot.header_heard,
                        cell(slot.timing.faults.empty(), slot.gain), slot.frequency_offset_hz,
                        cell(next.timing.previous_faults.empty(), next.previous_beacon_w),
-                       fault_cell(Node::wpd, slot.timing.faults));
+                       fault_cell(slot.timing.faults));
 }
 
 std::string row(const ApSlot& slot, const ApSlot& next) {
@@ -42,7 +38,7 @@ std::string row(const ApSlot& slot, const ApSlot& next) {
                        cell(slot.control_heard, slot.control.stop ? 1 : 0),
                        cell(data.received, slot.control.step),
                        cell(data.received, data.valid ? 1 : 0), cell(data.snr > 0, to_db(data.snr)),
-                       cell(data.received, data.received_j), fault_cell(Node::ap, faults));
+                       cell(data.received, data.received_j), fault_cell(faults));
 }
 
 template <typename Listener, typename Item>

@@ -46,7 +46,7 @@ public:
 private:
     static double set_gains(Radio& radio, const Config& config) {
         fit_radio_for_probe(radio, config);
-        return std::sqrt(from_db(probe_dbm - radio.levels().tx.full_scale_dbm));
+        return radio.amplitude_for(probe_dbm);
     }
 
     /// The window's samples, unless they were lost or clipped.

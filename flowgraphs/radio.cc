@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <wpcn/controller/units.h>
 #include <wpcn/flowgraphs/radio.h>
 
 #include <cmath>
@@ -143,6 +144,10 @@ RadioLevels Radio::levels() const {
         levels.rx = {.full_scale_dbm = *dbm, .calibrated = true};
     }
     return levels;
+}
+
+double Radio::amplitude_for(double dbm) const {
+    return std::sqrt(from_db(dbm - levels().tx.full_scale_dbm));
 }
 
 double Radio::clean_peak_dbm() const {

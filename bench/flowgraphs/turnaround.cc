@@ -6,15 +6,15 @@
 #include <fmt/core.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/top_block.h>
-#include <pthread.h>
 #include <unistd.h>
 #include <wpcn/blocks/blocks.h>
 #include <wpcn/blocks/stream_tags.h>
 #include <wpcn/flowgraphs/testbed.h>
 
 #include <algorithm>
-#include <future>
 #include <thread>
+
+#include "../../flowgraphs/start_graph.h"
 
 namespace gr::wpcn {
 namespace {
@@ -75,17 +75,6 @@ struct Times {
     std::vector<double> ap_us;
 };
 
-/// Throws unless the priority is granted.
-void start(gr::top_block& graph, bool real_time) {
-    std::async(std::launch::async, [&] {
-        const sched_param priority{.sched_priority = 20};
-        if (real_time && pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority) != 0) {
-            throw RunError("real-time priority is not allowed here");
-        }
-        graph.start();
-    }).get();
-}
-
 void measure_floor(const Config& config, bool real_time, Times& times) {
     const Radios radios(config, {});
     const NodeSettings settings = node_settings(make_scenario(config));
@@ -98,7 +87,7 @@ void measure_floor(const Config& config, bool real_time, Times& times) {
         graph->connect(block, 0, radios[which].sink(), 0);
         graph->connect(block, 0, make_radio_monitor(nodes.back()), 0);
     }
-    start(*graph, real_time);
+    const bool granted = start_graph(*graph, real_time);
     const double end_s =
         RadioPort::host_s() +
         settings.layout.seconds(settings.total_slots() * settings.layout.period_samples);
@@ -109,6 +98,9 @@ void measure_floor(const Config& config, bool real_time, Times& times) {
     }
     graph->stop();
     graph->wait();
+    if (granted != real_time) {
+        throw RunError("real-time priority is not allowed here");
+    }
     while (const auto burst = nodes.back()->ledger().settle(INT64_MAX)) {
         if (burst->turnaround_samples) {
             times.floor_us.push_back(*burst->turnaround_samples * 1e6 /

@@ -48,6 +48,8 @@ public:
 
     /// At the gains in force: from the calibration, else UHD's power reference, else the profile.
     [[nodiscard]] RadioLevels levels() const;
+    /// The amplitude at which a burst of mean power 1 leaves the connector with `dbm`.
+    [[nodiscard]] double amplitude_for(double dbm) const;
     /// UHD's own dBm at full scale, if the radio has been calibrated with UHD's tools.
     [[nodiscard]] std::optional<double> tx_power_reference_dbm() const;
     [[nodiscard]] std::optional<double> rx_power_reference_dbm() const;

@@ -12,7 +12,7 @@ public:
     struct Capture {
         std::int64_t sent_at = 0;  ///< the sender's device time of the burst's first sample
         std::int64_t start = 0;    ///< the receiver's device time of `samples`
-        /// The burst lies in them somewhere, about `margin_samples()` from either end.
+        /// The burst lies in them somewhere, with a margin at either end.
         std::vector<Sample> samples;
     };
 
@@ -20,8 +20,6 @@ public:
     explicit RadioPair(Radios& radios, const std::atomic<bool>* interrupted = nullptr);
 
     [[nodiscard]] Station& operator[](Node node) noexcept { return node == Node::ap ? ap_ : wpd_; }
-    /// Covers the delay, and how well the host can compare the two clocks.
-    [[nodiscard]] std::int64_t margin_samples() const noexcept { return margin_; }
 
     /// Sends a padded burst soon. After an overflow it tries again, and in the end throws RunError.
     [[nodiscard]] Capture send(Node from, std::span<const Sample> burst);
@@ -33,6 +31,7 @@ private:
 
     Station ap_;
     Station wpd_;
+    /// Covers the delay, and how well the host can compare the two clocks.
     std::int64_t margin_;
     std::int64_t lead_;
 };
